@@ -1,0 +1,1 @@
+"""The server: API, experiments, store and scheduler."""

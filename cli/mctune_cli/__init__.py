@@ -1,0 +1,1 @@
+"""The mctune command, one module per subcommand."""

@@ -1,0 +1,25 @@
+"""The `mctune` command.
+
+Subcommand modules import the engine inside their functions, so that `--help` answers at once.
+"""
+
+import sys
+
+import typer
+
+from mctune.errors import InputError, MctuneError
+
+app = typer.Typer(
+    help="Find out how Monte-Carlo tree search should back up its values, and prove it.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+
+
+def main() -> None:
+    try:
+        app(prog_name="mctune")
+    except MctuneError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)

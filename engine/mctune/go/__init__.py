@@ -1,0 +1,1 @@
+"""The game of Go: board, scoring, SGF and GTP."""

@@ -1,0 +1,29 @@
+"""Colours, moves and their GTP names.
+
+A move is an index: A1 is 0, B1 is 1, and so on row by row. Pass comes last, at `size * size`.
+"""
+
+import re
+
+from mctune.errors import InputError
+
+EMPTY, BLACK, WHITE = 0, 1, 2
+MIN_SIZE, MAX_SIZE = 5, 19
+COLUMNS = "ABCDEFGHJKLMNOPQRST"
+
+
+def vertex(move: int, size: int) -> str:
+    if move == size * size:
+        return "pass"
+    row, column = divmod(move, size)
+    return f"{COLUMNS[column]}{row + 1}"
+
+
+def parse_vertex(text: str, size: int) -> int:
+    name = text.strip().upper()
+    if name == "PASS":
+        return size * size
+    found = re.fullmatch(r"([A-HJ-T])([0-9]{1,2})", name)
+    if not found or found[1] not in COLUMNS[:size] or not 1 <= int(found[2]) <= size:
+        raise InputError(f"{text[:20]!r} is not a point of the {size}×{size} board")
+    return (int(found[2]) - 1) * size + COLUMNS.index(found[1])

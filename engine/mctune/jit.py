@@ -1,0 +1,105 @@
+"""Compile with Numba, into a disk cache that is never stale.
+
+Numba notices edits only in a function's own file, and otherwise runs old code that it inlined from
+another. So each module's machine code lives in a folder named by a hash of its source and of every
+mctune module that it imports.
+"""
+
+import hashlib
+import os
+import re
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+from platformdirs import user_cache_path
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_SOURCE_ROOT = Path(__file__).parent.parent
+_IMPORT = re.compile(rb"^from (mctune[\w.]*) import", re.MULTILINE)
+
+
+def compiled(function: Function) -> Function:
+    """Compile a function that allocates nothing, and so need not count references to its arrays."""
+    return compile_with(_nrt=False)(function)
+
+
+def inlined(function: Function) -> Function:
+    """Like `compiled`, and merged into its callers: passing a tuple of arrays costs more than a small job."""
+    return compile_with(_nrt=False, forceinline=True)(function)
+
+
+def compile_with(*signature: Any, **options: Any) -> Callable[[Function], Function]:
+    """`numba.njit` with these options, cached on disk. Division by zero gives inf or NaN, as in NumPy."""
+
+    def decorate(function: Function) -> Function:
+        with _caching_in(_cache_root() / _fingerprint(Path(function.__code__.co_filename))):
+            jit = numba.njit(*signature, cache=True, nogil=True, error_model="numpy", **options)
+            return cast(Function, jit(function))
+
+    return decorate
+
+
+@contextmanager
+def _caching_in(folder: Path) -> Iterator[None]:
+    # Numba reads the folder when it decorates. Putting it back leaves the host program's own cache alone.
+    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    try:
+        yield
+    finally:
+        numba.config.CACHE_DIR = previous
+
+
+@cache
+def _cache_root() -> Path:
+    chosen = os.environ.get("NUMBA_CACHE_DIR")
+    root = Path(chosen) / "mctune" if chosen else user_cache_path("mctune", appauthor=False) / "compiled"
+    try:
+        root.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=root).close()
+    except OSError:
+        return Path(tempfile.mkdtemp(prefix="mctune-"))
+    return root
+
+
+def _fingerprint(path: Path) -> str:
+    sources = {path: path.read_bytes()}
+    unread = [path]
+    while unread:
+        for module in _IMPORT.findall(sources[unread.pop()]):
+            imported, source = _module_source(module.decode())
+            if imported not in sources:
+                sources[imported] = source
+                unread.append(imported)
+    return hashlib.sha256(b"\0".join(sources.values())).hexdigest()[:20]
+
+
+@cache
+def _module_source(module: str) -> tuple[Path, bytes]:
+    base = _SOURCE_ROOT.joinpath(*module.split("."))
+    path = base / "__init__.py" if base.is_dir() else base.with_suffix(".py")
+    return path, path.read_bytes()
+
+
+class _FirstCompilation(event.Listener):  # type: ignore[misc]
+    """Tell the user, once, why nothing seems to happen."""
+
+    announced = False
+
+    def on_start(self, started: Any) -> None:
+        if not self.announced and started.data["dispatcher"].py_func.__module__.startswith("mctune"):
+            self.announced = True
+            print("Compiling the engine for this CPU. Later starts reuse it.", file=sys.stderr, flush=True)
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _FirstCompilation())

@@ -1,0 +1,1 @@
+"""The residual net: PyTorch model, CPU kernel and weight files."""

@@ -1,0 +1,1 @@
+"""Players, openings, and pairs of games."""

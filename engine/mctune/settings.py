@@ -1,0 +1,31 @@
+"""The operator's settings, read from `MCTUNE_…` environment variables."""
+
+from pathlib import Path
+
+from platformdirs import user_data_path
+from pydantic import Field, ValidationError
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from mctune.errors import InputError
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix="MCTUNE_", env_ignore_empty=True)
+
+    data: Path = Field(default_factory=lambda: user_data_path("mctune", appauthor=False))
+    database_url: str | None = None
+    broker_url: str | None = None
+    token: str | None = None
+    engines: Path | None = None
+    #: Python files, or folders of them, separated as in PATH.
+    plugins: str = ""
+    #: The evaluation cache of each process that plays, in megabytes.
+    cache_mb: int = Field(256, ge=0, le=1_000_000)
+
+
+def load_settings() -> Settings:
+    try:
+        return Settings()
+    except ValidationError as error:
+        first = error.errors()[0]
+        raise InputError(first["msg"], f"MCTUNE_{str(first['loc'][0]).upper()}") from None

@@ -1,0 +1,1 @@
+"""Pydantic models of experiments, jobs and results."""

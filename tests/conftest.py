@@ -1,0 +1,36 @@
+import os
+
+import pytest
+from hypothesis import settings
+
+from tests.programs import find_program
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--all", action="store_true", help="also run slow tests and those with outside programs")
+
+
+def pytest_runtest_setup(item):
+    programs = [name for mark in item.iter_markers("needs") for name in mark.args]
+    if not item.config.getoption("--all"):
+        if programs:
+            pytest.skip(f"uses {', '.join(programs)}; run with --all")
+        if item.get_closest_marker("slow"):
+            pytest.skip("slow; run with --all")
+    for name in programs:
+        if find_program(name) is None:
+            (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is not installed")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def private_settings(tmp_path_factory):
+    """Keep the tests away from the user's own data, server and plug-ins."""
+    with pytest.MonkeyPatch.context() as patch:
+        for name in [name for name in os.environ if name.startswith("MCTUNE_")]:
+            patch.delenv(name)
+        patch.setenv("MCTUNE_DATA", str(tmp_path_factory.mktemp("data")))
+        patch.setenv("MCTUNE_CACHE_MB", "32")
+        yield

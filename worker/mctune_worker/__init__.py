@@ -1,0 +1,1 @@
+"""The worker: claim a job, do it, report it."""
