@@ -1,0 +1,33 @@
+"""What the search needs from a net, and the choice of who computes it."""
+
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mctune.net.weights import Floats, Weights
+
+
+class Evaluator(Protocol):
+    size: int
+    history: int
+    hash: str
+    #: What computes the net, such as "cpu-avx512" or "cuda". Back ends round differently.
+    backend: str
+    #: Whether a position's result is the same to the bit in any batch, so that games can be replayed.
+    replayable: bool
+    #: How many games to keep in lockstep.
+    batch: int
+
+    def evaluate(self, inputs: NDArray[np.uint32], policy: Floats, value: Floats) -> None:
+        """Evaluate `inputs`, [n, points], as `planes.encode` packs them.
+
+        Writes the probability of every move, legal or not, to the first n rows of `policy`, and the mover's
+        probability of winning to those of `value`. All three arrays are C-contiguous.
+        """
+
+
+def make_evaluator(weights: Weights, device: str = "cpu") -> Evaluator:
+    from mctune.net.torch_evaluator import TorchEvaluator
+
+    return TorchEvaluator(weights, device)

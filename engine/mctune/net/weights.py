@@ -1,0 +1,165 @@
+"""A net's weights as NumPy arrays, and their safetensors files. Nothing here needs PyTorch."""
+
+import hashlib
+import json
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import safetensors
+import safetensors.numpy
+from numpy.typing import NDArray
+
+from mctune.errors import InputError
+from mctune.net.files import write_whole
+from mctune.net.shape import NORM_EPSILON, NORM_PARTS, Shape
+
+Floats = NDArray[np.float32]
+
+HASH_LENGTH = 16
+FORMAT = 1
+
+
+class Header(NamedTuple):
+    shape: Shape
+    hash: str
+    metadata: dict[str, Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Weights:
+    shape: Shape
+    tensors: Mapping[str, Floats]
+    #: Any JSON. `komi` is the komi of the training games.
+    metadata: Mapping[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        expected = self.shape.tensors()
+        if unknown := self.tensors.keys() - expected.keys():
+            raise InputError(f"tensor {min(unknown)!r:.80} is no part of a net of this shape")
+        for name, dimensions in expected.items():
+            _check_tensor(name, self.tensors.get(name), dimensions)
+
+    @cached_property
+    def hash(self) -> str:
+        """The net's identity: a digest of all that decides its outputs, so not of its metadata.
+
+        Stored experiments pin this value. It must never change for a net that already exists.
+        """
+        shape = self.shape
+        numbers = (
+            shape.size,
+            shape.blocks,
+            shape.filters,
+            shape.history,
+            shape.value_width,
+            shape.values_black,
+        )
+        digest = hashlib.sha256(np.array(numbers, "<i4").tobytes())
+        for name in shape.tensors():
+            digest.update(self.tensors[name].astype("<f4", copy=False).tobytes())
+        return digest.hexdigest()[:HASH_LENGTH]
+
+    def convolution(self, name: str) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """A convolution's kernel and bias, with its batch normalisation folded in."""
+        gain, shift, mean, variance = (
+            self.tensors[f"{name}.norm.{p}"].astype(np.float64) for p in NORM_PARTS
+        )
+        scale = gain / np.sqrt(variance + NORM_EPSILON)
+        return self.tensors[f"{name}.conv.weight"] * scale[:, None, None, None], shift - mean * scale
+
+    def dense(self, name: str) -> tuple[Floats, Floats]:
+        return self.tensors[f"{name}.weight"], self.tensors[f"{name}.bias"]
+
+    def to_bytes(self) -> bytes:
+        # One entry holds everything: safetensors writes several in an order that varies from run to run.
+        header = {"format": FORMAT, "shape": asdict(self.shape), "hash": self.hash}
+        entry = json.dumps(header | {"metadata": dict(self.metadata)}, allow_nan=False)
+        tensors = {name: np.ascontiguousarray(tensor) for name, tensor in self.tensors.items()}
+        return safetensors.numpy.save(tensors, {"mctune": entry})
+
+    def save(self, path: Path | str) -> None:
+        write_whole(Path(path), [self.to_bytes()])
+
+    @classmethod
+    def load(cls, path: Path | str) -> "Weights":
+        with _open(Path(path)) as file:
+            header = _parse_header(file.metadata())
+            names = file.keys()
+            weights = cls(header.shape, {name: _read_tensor(file, name) for name in names}, header.metadata)
+        if weights.hash != header.hash:
+            raise InputError("the file is damaged: its tensors do not have the hash that it states")
+        return weights
+
+    @classmethod
+    def random(cls, shape: Shape, seed: int = 0) -> "Weights":
+        """An untrained net in which every number matters, for tests and benchmarks."""
+        rng = np.random.default_rng(seed)
+        tensors = {}
+        for name, dimensions in shape.tensors().items():
+            if len(dimensions) > 1:
+                damping = 0.5 / np.sqrt(shape.blocks) if ".second." in name else 1.0
+                tensor = rng.normal(0, damping / np.sqrt(np.prod(dimensions[1:])), dimensions)
+                if dimensions[2:] == (1, 1):
+                    # A head has so few planes that a kernel which leans negative would silence it.
+                    tensor = 2 * (tensor - tensor.mean(axis=1, keepdims=True))
+            elif name.endswith(("norm.weight", "running_var")):
+                tensor = rng.uniform(0.7, 1.4, dimensions)
+            else:
+                tensor = rng.normal(0.1 if name.endswith("norm.bias") else 0, 0.05, dimensions)
+            tensors[name] = tensor.astype(np.float32)
+        return cls(shape, tensors)
+
+
+def read_header(path: Path) -> Header:
+    """What a file says of its net, without reading the tensors."""
+    with _open(path) as file:
+        return _parse_header(file.metadata())
+
+
+def _check_tensor(name: str, tensor: Floats | None, dimensions: tuple[int, ...]) -> None:
+    if tensor is None:
+        raise InputError(f"tensor {name} is missing")
+    if tensor.shape != dimensions:
+        raise InputError(f"tensor {name} has the shape {list(tensor.shape)}, but needs {list(dimensions)}")
+    if tensor.dtype != np.float32:
+        raise InputError(f"tensor {name} holds {tensor.dtype}, but needs float32")
+    if not np.isfinite(tensor).all():
+        raise InputError(f"tensor {name} holds a number that is not finite")
+    if name.endswith("running_var") and tensor.min() < 0:
+        raise InputError(f"tensor {name} holds a negative variance")
+
+
+@contextmanager
+def _open(path: Path) -> Iterator[Any]:
+    try:
+        with safetensors.safe_open(path, "numpy") as file:
+            yield file
+    except safetensors.SafetensorError as error:
+        raise InputError(f"the safetensors file is cut off or damaged ({error!s:.200})") from None
+    except OSError as error:
+        raise InputError(f"cannot read the file: {error.strerror or error}") from None
+
+
+def _read_tensor(file: Any, name: str) -> Floats:
+    kind = file.get_slice(name).get_dtype()
+    if kind != "F32":
+        raise InputError(f"tensor {name:.80} holds {kind}, but needs F32")
+    tensor: Floats = file.get_tensor(name)
+    return tensor
+
+
+def _parse_header(entries: dict[str, str] | None) -> Header:
+    if not entries or "mctune" not in entries:
+        raise InputError("this safetensors file was not written by mctune: it does not describe its net")
+    try:
+        header = json.loads(entries["mctune"])
+        if header["format"] <= FORMAT:
+            return Header(Shape(**header["shape"]), str(header["hash"]), dict(header["metadata"]))
+    except (ValueError, TypeError, KeyError, RecursionError) as error:
+        raise InputError(f"the file's description of its net is damaged ({error!s:.200})") from None
+    raise InputError("a later version of mctune wrote this net; upgrade to use it")
