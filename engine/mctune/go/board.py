@@ -1,0 +1,217 @@
+"""The compiled board: Tromp–Taylor rules with positional superko and no suicide.
+
+A board is a stack with one row of points for each position so far. Taking moves back only lowers the
+stack, and the net's history planes are its top rows.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mctune.arrays import Array
+from mctune.go.points import BLACK, EMPTY, MAX_SIZE, WHITE
+from mctune.jit import compiled, inlined
+
+# A cell's low bits hold its colour. The next two say which colours have ever stood there.
+COLOUR_BITS = 3
+EDGE = 3
+_HELD_SHIFT = 2
+_MARK = 16
+
+NO_MOVE = -1
+PLY = np.dtype([("hash", "u8"), ("move", "i4"), ("to_move", "i4")], align=True)
+
+
+def _neighbour_table() -> Array:
+    """For each size and point, its four neighbours. Off the board is the extra cell after the last point."""
+    table = np.zeros((MAX_SIZE + 1, MAX_SIZE**2, 4), np.uint16)
+    for size in range(1, MAX_SIZE + 1):
+        grid = np.pad(np.arange(size**2).reshape(size, size), 1, constant_values=size**2)
+        sides = grid[1:-1, :-2], grid[1:-1, 2:], grid[:-2, 1:-1], grid[2:, 1:-1]
+        table[size, : size**2] = np.stack(sides, axis=-1).reshape(-1, 4)
+    return table
+
+
+NEIGHBOURS = _neighbour_table()
+ZOBRIST = np.random.PCG64(0).random_raw((WHITE + 1, MAX_SIZE**2))
+
+
+class Board(NamedTuple):
+    size: int
+    cells: Array  # [ply, points + 1]
+    plies: Array  # [ply] of PLY: the position's hash, the move that made it, and whose turn it is
+    top: Array  # one number: the current ply
+    group: Array  # scratch: the points of the group or region last walked
+
+
+def new_board(size: int, capacity: int) -> Board:
+    """An empty board with Black to move, and room for `capacity` moves."""
+    points = size * size
+    cells = np.empty((capacity + 2, points + 1), np.uint8)
+    cells[0] = EMPTY
+    cells[0, points] = EDGE
+    plies = np.empty(capacity + 2, PLY)
+    plies[0] = 0, NO_MOVE, BLACK
+    return Board(size, cells, plies, np.zeros(1, np.int64), np.empty(points, np.uint16))
+
+
+@inlined
+def other(colour: int) -> int:
+    return BLACK + WHITE - colour
+
+
+@inlined
+def pass_move(board: Board) -> int:
+    return board.size * board.size
+
+
+@inlined
+def to_move(board: Board) -> int:
+    return int(board.plies[board.top[0]].to_move)
+
+
+@inlined
+def both_passed(board: Board) -> bool:
+    ply = board.top[0]
+    return bool(ply >= 2 and board.plies[ply].move == board.plies[ply - 1].move == pass_move(board))
+
+
+@inlined
+def put_stone(board: Board, ply: int, point: int, colour: int) -> None:
+    board.cells[ply, point] |= colour | colour << _HELD_SHIFT
+    board.plies[ply].hash ^= ZOBRIST[colour, point]
+
+
+@inlined
+def walk_group(board: Board, ply: int, start: int, enough: int) -> tuple[int, int]:
+    """Count a group's liberties, stopping at `enough` (1 or 2). Return them and the stones seen."""
+    cells, group = board.cells[ply], board.group
+    colour = cells[start] & COLOUR_BITS
+    group[0] = start
+    cells[start] |= _MARK
+    stones, done, liberties, first_liberty = 1, 0, 0, -1
+    while done < stones and liberties < enough:
+        for side in range(4):
+            point = NEIGHBOURS[board.size, group[done], side]
+            seen = cells[point] & (COLOUR_BITS | _MARK)
+            if seen == colour:
+                cells[point] |= _MARK
+                group[stones] = point
+                stones += 1
+            elif seen == EMPTY and point != first_liberty:
+                liberties += 1
+                first_liberty = point if first_liberty < 0 else first_liberty
+        done += 1
+    for index in range(stones):
+        cells[group[index]] ^= _MARK
+    return min(liberties, enough), stones
+
+
+@compiled
+def play(board: Board, move: int) -> None:
+    """Push the position after a move, which must be legal."""
+    ply, colour = board.top[0] + 1, to_move(board)
+    before, cells = board.cells[ply - 1], board.cells[ply]
+    for point in range(len(cells)):
+        cells[point] = before[point]
+    record = board.plies[ply]
+    record.hash, record.move, record.to_move = board.plies[ply - 1].hash, move, other(colour)
+    board.top[0] = ply
+    if move == pass_move(board):
+        return
+    put_stone(board, ply, move, colour)
+    for side in range(4):
+        neighbour = NEIGHBOURS[board.size, move, side]
+        if cells[neighbour] & COLOUR_BITS == other(colour):
+            liberties, stones = walk_group(board, ply, neighbour, 1)
+            for index in range(0 if liberties else stones):
+                cells[board.group[index]] ^= other(colour)
+                record.hash ^= ZOBRIST[other(colour), board.group[index]]
+
+
+@compiled
+def is_suicide(board: Board, move: int) -> bool:
+    play(board, move)
+    liberties, _ = walk_group(board, board.top[0], move, 1)
+    board.top[0] -= 1
+    return liberties == 0
+
+
+@compiled
+def _repeats(board: Board, move: int) -> bool:
+    play(board, move)
+    board.top[0] -= 1
+    position, repeats = board.plies[board.top[0] + 1].hash, False
+    for ply in range(board.top[0]):
+        repeats |= board.plies[ply].hash == position
+    return repeats
+
+
+@inlined
+def is_legal(board: Board, move: int) -> bool:
+    if move == pass_move(board):
+        return True
+    cells = board.cells[board.top[0]]
+    if cells[move] & COLOUR_BITS != EMPTY:
+        return False
+    breathes = False
+    for side in range(4):
+        breathes |= cells[NEIGHBOURS[board.size, move, side]] & COLOUR_BITS == EMPTY
+    if not breathes and is_suicide(board, move):
+        return False
+    # A position can only come back if this colour has stood on this point before.
+    return not (cells[move] & to_move(board) << _HELD_SHIFT and _repeats(board, move))
+
+
+@compiled
+def mark_legal(board: Board, legal: Array) -> None:
+    for move in range(pass_move(board) + 1):
+        legal[move] = is_legal(board, move)
+
+
+@compiled
+def mark_owners(board: Board, owners: Array) -> None:
+    """Give each point the colour that stands on it or alone reaches it, else EMPTY."""
+    cells, region = board.cells[board.top[0]], board.group
+    for point in range(pass_move(board)):
+        owners[point] = cells[point] & COLOUR_BITS
+    for start in range(pass_move(board)):
+        if cells[start] & (COLOUR_BITS | _MARK) != EMPTY:
+            continue
+        region[0] = start
+        cells[start] |= _MARK
+        count, done, reaches = 1, 0, EMPTY
+        while done < count:
+            for side in range(4):
+                point = NEIGHBOURS[board.size, region[done], side]
+                seen = cells[point] & (COLOUR_BITS | _MARK)
+                if seen == EMPTY:
+                    cells[point] |= _MARK
+                    region[count] = point
+                    count += 1
+                elif seen < EDGE:
+                    reaches |= seen
+            done += 1
+        for index in range(count):
+            owners[region[index]] = EMPTY if reaches == BLACK | WHITE else reaches
+    for point in range(pass_move(board)):
+        cells[point] &= ~_MARK
+
+
+@compiled
+def area(board: Board) -> int:
+    """Black's area less White's."""
+    owners = board.cells[board.top[0] + 1]  # the free row above the stack
+    mark_owners(board, owners)
+    lead = 0
+    for point in range(pass_move(board)):
+        lead += int(owners[point] == BLACK) - int(owners[point] == WHITE)
+    return lead
+
+
+@compiled
+def try_play(board: Board, move: int) -> bool:
+    legal = is_legal(board, move)
+    if legal:
+        play(board, move)
+    return legal

@@ -1,0 +1,41 @@
+"""What all specifications share: strictness and limits."""
+
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+
+from mctune.errors import InputError
+from mctune.go.points import MAX_SIZE, MIN_SIZE
+
+MAX_SIMS = 1_000_000
+MAX_GAMES = 10_000_000
+MAX_OPENINGS = 20_000
+MAX_PLAYER_TEXT = 1000
+MAX_SEED = 2**53 - 1  # the largest whole number that a browser holds exactly
+
+
+class Spec(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+def _not_boolean(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("give a number, not true or false")
+    return value
+
+
+#: Add to a number's annotation: pydantic would otherwise read true as 1.
+Numeric = BeforeValidator(_not_boolean)
+
+Size = Annotated[int, Field(ge=MIN_SIZE, le=MAX_SIZE), Numeric]
+Komi = Annotated[float, Field(ge=-(MAX_SIZE**2), le=MAX_SIZE**2), Numeric]
+Sims = Annotated[int, Field(ge=1, le=MAX_SIMS), Numeric]
+Seed = Annotated[int, Field(ge=0, le=MAX_SEED), Numeric]
+PlayerText = Annotated[str, Field(min_length=1, max_length=MAX_PLAYER_TEXT)]
+
+
+def input_error(error: ValidationError) -> InputError:
+    """Pydantic's first complaint, as ours."""
+    first = error.errors()[0]
+    cause = first["msg"].removeprefix("Value error, ")
+    return InputError(cause[:1].lower() + cause[1:], ".".join(map(str, first["loc"])) or None)

@@ -1,0 +1,116 @@
+"""Matches and their games."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, model_validator
+
+from mctune import ENGINE_VERSION
+from mctune.specs.base import MAX_OPENINGS, Komi, Numeric, Seed, Sims, Size, Spec
+from mctune.specs.player import Player
+
+Colour = Literal["B", "W"]
+#: GTP vertices, separated by spaces.
+Vertices = Annotated[str, Field(max_length=8000)]
+#: Two passes; the cap on moves; both players' values; an outside engine's resignation; its illegal move.
+Ending = Literal["passes", "capped", "adjudicated", "resigned", "forfeit"]
+
+
+class Opening(Spec):
+    """Where both games of a pair start. Plain text stands for its moves."""
+
+    moves: Vertices = ""
+    black: Vertices = ""
+    white: Vertices = ""
+    first: Colour = "B"
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_text(cls, given: Any) -> Any:
+        return {"moves": given} if isinstance(given, str) else given
+
+
+class Conditions(Spec):
+    """What users may say about how games are played."""
+
+    size: Size = Field(9, description="The board's width.")
+    komi: Komi = Field(7.5, description="Points added to White's area.")
+    sims: Sims = Field(64, description="Simulations a move, for players that do not set their own.")
+    seed: Seed = Field(1, description="Decides the openings. The same seed gives the same games.")
+    net: str | None = Field(
+        None, max_length=200, description="A net's name or hash. By default, the shipped net for this board."
+    )
+    opening_moves: Annotated[int, Field(ge=0, le=200), Numeric] | None = Field(
+        None, description="The length of each opening. By default, enough that openings rarely repeat."
+    )
+    openings: tuple[Opening, ...] = Field(
+        (), max_length=MAX_OPENINGS, description="Your own openings, used in order, one a pair."
+    )
+
+
+class Match(Spec):
+    """With a pair's number, all that decides its two games."""
+
+    player: Player
+    opponent: Player
+    size: Size
+    komi: Komi
+    seed: int
+    #: The hash of the net that draws the openings, or None for random ones.
+    net: str | None
+    net_name: str | None = None
+    opening_moves: int
+    openings: tuple[Opening, ...] = ()
+
+    @property
+    def nets(self) -> set[str]:
+        return {net for net in (self.net, self.player.net, self.opponent.net) if net}
+
+    @property
+    def engines(self) -> set[str]:
+        return {side.engine for side in (self.player, self.opponent) if side.engine}
+
+    @property
+    def rule_hashes(self) -> dict[str, str]:
+        return {side.rule: side.rule_hash for side in (self.player, self.opponent) if side.rule_hash}
+
+
+class GameRecord(Spec):
+    #: Every move, the opening's included.
+    moves: Vertices
+    #: None is a draw.
+    winner: Colour | None
+    ending: Ending
+    #: Black's lead after komi, when the game was counted.
+    score: float | None = None
+    #: Stones lifted before counting. Only games with an outside engine have any.
+    dead: Vertices = ""
+    #: For each move after the opening, Black's chance as its mover saw it. Outside engines give None.
+    values: tuple[float | None, ...] = Field((), max_length=1000)
+    #: In a game that was played to the end as a check: who adjudication would have said had won.
+    would_adjudicate: Colour | None = None
+    #: An outside engine's mean seconds a move, by colour.
+    seconds_per_move: dict[Colour, float] = Field(default_factory=dict)
+    #: What the forfeit was.
+    note: str = Field("", max_length=1000)
+
+
+class PairResult(Spec):
+    """One attempt at both games of a pair. The match's player has Black in the first."""
+
+    number: int = Field(ge=0)
+    opening: Opening
+    #: Empty when the attempt is void.
+    games: tuple[GameRecord, ...] = Field((), max_length=2)
+    #: Why the attempt does not count.
+    void: str | None = Field(None, max_length=10_000)
+    backend: str = Field(max_length=100)
+    replayable: bool
+    engine_version: int = ENGINE_VERSION
+
+    @property
+    def half_points(self) -> int:
+        """The player's score from 0 to 4: an index into a summary's five counts."""
+        return sum(
+            1 if game.winner is None else 2 * (game.winner == colour)
+            for game, colour in zip(self.games, "BW", strict=True)
+        )
