@@ -1,0 +1,44 @@
+"""What routes ask for."""
+
+from collections.abc import Iterator
+from typing import Annotated
+
+from fastapi import Depends, Path, Request
+from sqlalchemy.orm import Session
+
+from mctune_server.service import Service
+from mctune_server.store.database import get_row
+from mctune_server.store.tables import ExperimentRow, MatchRow
+
+#: A row's id in a path. Larger numbers would overflow the databases' integers.
+Id = Annotated[int, Path(ge=0, lt=2**31)]
+
+
+async def _service(request: Request) -> Service:
+    service: Service = request.app.state.service
+    return service
+
+
+TheService = Annotated[Service, Depends(_service)]
+
+
+def _reading(service: TheService) -> Iterator[Session]:
+    with service.database.reading() as db:
+        yield db
+
+
+#: A read-only session, which ends with the route's function. To write, use `Service.edit`.
+Reading = Annotated[Session, Depends(_reading, scope="function")]
+
+
+def _experiment(experiment_id: Id, db: Reading) -> ExperimentRow:
+    return get_row(db, ExperimentRow, experiment_id)
+
+
+def _match(match_id: Id, db: Reading) -> MatchRow:
+    return get_row(db, MatchRow, match_id)
+
+
+#: The row that the path's `{experiment_id}` or `{match_id}` names, or else a 404.
+TheExperiment = Annotated[ExperimentRow, Depends(_experiment)]
+TheMatch = Annotated[MatchRow, Depends(_match)]

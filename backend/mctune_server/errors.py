@@ -1,0 +1,11 @@
+"""Refusals that are not about a bad value. The API gives each its own status code."""
+
+from mctune.errors import MctuneError
+
+
+class NotFound(MctuneError):
+    pass
+
+
+class Conflict(MctuneError):
+    """The request makes no sense in the present state, as when a finished experiment is paused."""

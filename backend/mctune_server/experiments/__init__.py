@@ -1,0 +1,1 @@
+"""Experiment kinds, one module each, and what they share."""

@@ -1,0 +1,70 @@
+"""The interface of an experiment kind. `match.py` is the simplest, and `registry.py` lists them all."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from typing import Generic, TypeVar
+
+from pydantic import BaseModel
+from sqlalchemy.orm import Session
+
+from mctune.net.library import NetLibrary
+from mctune.specs.experiments import ExperimentSpec
+from mctune.specs.games import Match
+from mctune.specs.player import Player
+from mctune_server.experiments.desk import Desk
+from mctune_server.store.tables import ExperimentRow
+
+SpecT = TypeVar("SpecT", bound=ExperimentSpec)
+ResolvedT = TypeVar("ResolvedT", bound=BaseModel)
+
+
+@dataclass(frozen=True)
+class Outline:
+    """What an experiment will be, before any of it is played."""
+
+    #: Its name, if the user gave none.
+    title: str
+    #: How many games it plays at most, if that is known.
+    games: int | None = None
+    #: A typical one of its matches, to estimate the time from.
+    sample: Match | None = None
+    #: How many games its verdict rests on.
+    verdict_games: int | None = None
+    warnings: list[str] = field(default_factory=list)
+
+
+class Kind(ABC, Generic[SpecT, ResolvedT]):
+    """A kind keeps nothing in memory. All that it knows is in the database, so a restart carries on."""
+
+    spec_type: type[SpecT]
+    resolved_type: type[ResolvedT]
+
+    @abstractmethod
+    def resolve(self, spec: SpecT, nets: NetLibrary) -> ResolvedT:
+        """Check the specification, or raise `InputError`, and pin all that could change later.
+
+        This runs outside any transaction, and may be slow.
+        """
+
+    @abstractmethod
+    def outline(self, resolved: ResolvedT, nets: NetLibrary) -> Outline: ...
+
+    @abstractmethod
+    def advance(self, resolved: ResolvedT, desk: Desk) -> None:
+        """Look at what has been done, and order more work or finish.
+
+        It is called at the start, as soon as a match, job or computation ends, and otherwise about once a
+        second. It holds the database's write lock, so anything slow goes to `desk.compute`. An exception
+        undoes its changes and fails the experiment.
+        """
+
+    @abstractmethod
+    def details(self, resolved: ResolvedT, db: Session, experiment: ExperimentRow) -> BaseModel:
+        """What the experiment's page shows, in any status, and even before the first `advance`."""
+
+    def featured_player(self, resolved: ResolvedT, db: Session, experiment: ExperimentRow) -> Player | None:
+        """The player that the experiment is about, if there is one: profile.csv holds its w(n)."""
+        return None
+
+    def resolved_of(self, experiment: ExperimentRow) -> ResolvedT:
+        return self.resolved_type.model_validate(experiment.resolved)

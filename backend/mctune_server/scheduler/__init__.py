@@ -1,0 +1,1 @@
+"""Moves experiments on, and leases their work to workers."""

@@ -1,0 +1,130 @@
+"""What the server and its workers say to each other.
+
+A job is a function of its specification and of files named by hash, so any worker that meets its needs
+may do it, and doing it twice does no harm.
+"""
+
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import BaseModel, Field
+
+from mctune.specs.base import Spec, Text
+from mctune.specs.games import Match, PairResult
+from mctune.specs.player import Player
+
+Hash = Annotated[str, Field(pattern=r"^[0-9a-f]{64}$")]
+Name = Annotated[Text, Field(max_length=200)]
+
+MAX_MESSAGE = 10_000
+MAX_PAIRS_PER_REPORT = 256
+
+
+class Needs(Spec):
+    """What a worker must have to take a job. It fetches the nets itself."""
+
+    rules: dict[str, str] = Field(default_factory=dict, description="Source hashes, by the rule's name.")
+    engines: tuple[str, ...] = ()
+    nets: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, *players: Player, net: str | None = None) -> Self:
+        """What it takes to run these players, and perhaps one more net."""
+        nets = {player.net for player in players} | {net}
+        return cls(
+            rules={player.rule: player.rule_hash for player in players if player.rule_hash},
+            engines=tuple(sorted({player.engine for player in players if player.engine})),
+            nets=tuple(sorted(filter(None, nets))),
+        )
+
+
+class JobSpec(Spec):
+    """The base of each job kind's specification. `kind` names the module of `mctune_worker.jobs` that does it."""
+
+    kind: ClassVar[str]
+
+    def needs(self) -> Needs:
+        return Needs()
+
+
+class PairsJob(JobSpec):
+    kind: ClassVar[str] = "pairs"
+
+    match: Match
+    numbers: tuple[int, ...]
+
+    def needs(self) -> Needs:
+        return Needs.of(self.match.player, self.match.opponent, net=self.match.net)
+
+
+class Abilities(Spec):
+    """What a worker has."""
+
+    version: Name
+    engine_version: int = Field(ge=0, le=1_000_000)
+    rules: dict[Name, Name] = Field(default_factory=dict, max_length=1000)
+    engines: tuple[Name, ...] = Field((), max_length=1000)
+    device: Name = "cpu"
+
+    def lacks(self, needs: Needs, engine_version: int) -> str | None:
+        """What keeps this worker from a job, or None if nothing does."""
+        if self.engine_version != engine_version:
+            return f"engine version {engine_version}"
+        for rule, source_hash in needs.rules.items():
+            if rule not in self.rules:
+                return f"the rule {rule}"
+            if self.rules[rule] != source_hash:
+                return f"version {source_hash[:8]} of the rule {rule}"
+        return next((f"the engine {name}" for name in needs.engines if name not in self.engines), None)
+
+
+class Greeting(Spec):
+    """A worker's sign of life, sent when it starts, when it asks for a job, and while it has none."""
+
+    name: Name
+    abilities: Abilities | None = Field(None, description="Unknown until the worker has loaded the engine.")
+    local: bool = Field(False, description="Whether it belongs to the server, and so ends with it.")
+
+
+class Farewell(Spec):
+    """A worker's process has ended, so its jobs need not wait for their leases to run out."""
+
+    crash: Annotated[Text, Field(max_length=MAX_MESSAGE)] | None = None
+
+
+class Welcome(BaseModel):
+    version: str
+    engine_version: int
+    broker_url: str
+    beat_seconds: float = Field(description="How often the server wants a sign of life.")
+
+
+class Assignment(BaseModel):
+    """A leased job."""
+
+    id: int
+    kind: str
+    spec: dict[str, Any]
+    nets: tuple[str, ...]
+
+
+class Failure(Spec):
+    message: Annotated[Text, Field(max_length=MAX_MESSAGE)]
+    final: bool = Field(False, description="Whether trying again cannot help.")
+
+
+class Report(Spec):
+    """News of a job, which also renews its lease. A repeated report changes nothing."""
+
+    state: Literal["running", "done", "failed", "released"] = "running"
+    pairs: tuple[PairResult, ...] = Field((), max_length=MAX_PAIRS_PER_REPORT)
+    progress: dict[str, Any] | None = None
+    result: dict[str, Any] | None = None
+    failure: Failure | None = None
+    simulations: int = Field(0, ge=0, le=2**53, description="Since the job was assigned.")
+
+
+class Orders(BaseModel):
+    """The reply to a report."""
+
+    stop: bool = Field(False, description="Drop the job: it is no longer wanted, or no longer yours.")
+    interrupt: bool = Field(False, description="More pressing work waits. Do it, then go on with this job.")
