@@ -28,6 +28,12 @@ class Evaluator(Protocol):
 
 
 def make_evaluator(weights: Weights, device: str = "cpu") -> Evaluator:
+    """Our own kernel on "cpu", and PyTorch on "cuda", "cuda:N" or "mps". Each imports only what it needs."""
+    if device == "cpu":
+        from mctune.net.cpu.evaluator import CpuEvaluator
+
+        return CpuEvaluator(weights)
+
     from mctune.net.torch_evaluator import TorchEvaluator
 
     return TorchEvaluator(weights, device)

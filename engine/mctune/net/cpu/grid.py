@@ -1,0 +1,25 @@
+"""Where a group of boards lies in memory between the layers."""
+
+from typing import NamedTuple
+
+from mctune.jit import inlined
+
+
+class Grid(NamedTuple):
+    """Features are [panel, board, y, x, lane], a panel being `LANES` of the filters.
+
+    A cell is one vector. Boards are padded to whole 3×3 tiles and ringed with cells that stay zero. Two
+    neighbouring lines, or boards, share the ring between them.
+    """
+
+    size: int
+    #: Cells in a line, and lines in a board.
+    side: int
+    panels: int
+    #: Floats from one panel to the next.
+    stride: int
+
+
+@inlined
+def cell(grid: Grid, board: int, y: int, x: int) -> int:
+    return (board * grid.side + y + 1) * grid.side + x + 1
