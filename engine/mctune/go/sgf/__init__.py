@@ -1,0 +1,5 @@
+"""SGF as people have it: one reader for files, folders and archives, and a writer for our own games."""
+
+from mctune.go.sgf.reader import SgfError, SgfGame, read_games
+
+__all__ = ["SgfError", "SgfGame", "read_games"]

@@ -1,0 +1,89 @@
+"""Turn a file's bytes into text.
+
+This comes before parsing, because in Shift JIS, GBK and Big5 a character's second byte can be `]` or `\\`.
+"""
+
+import codecs
+import re
+from itertools import pairwise
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_DECLARATION = re.compile(rb"(?<![A-Za-z])CA\s*\[\s*([\w.:-]{1,30})\s*\]")
+#: Editors declare the classic name and then write characters that only its successor has.
+_SUPERSETS = {
+    "gb2312": "gb18030",
+    "gbk": "gb18030",
+    "shift_jis": "cp932",
+    "euc_kr": "cp949",
+    "big5": "cp950",
+    "iso8859-1": "cp1252",
+}
+_USUAL = ["cp1252", "gb18030", "cp932", "cp949", "cp950", "euc_jp", "cp1251"]
+_FOREIGN_VALUE = re.compile(
+    rb"(?<=\[)[^\[\]\x80-\xff]*+[\x80-\xff](?:[^\]]|(?<=[\x80-\xff])\](?=[\]\x80-\xff]))*+"
+)
+
+
+def decode(data: bytes) -> str:
+    wide = _wide_encoding(data)
+    if wide:
+        return data.decode(wide, errors="replace")
+    return "".join(_decode_part(part) for part in _parts(data))
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    head = data[:200]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if abs(even - odd) > len(head) / 4:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _parts(data: bytes) -> list[bytes]:
+    """Cut a collection wherever the declared encoding changes, as it does when files were joined."""
+    cuts = [
+        data.rfind(b"(", before.end(), after.start())
+        for before, after in pairwise(_DECLARATION.finditer(data))
+        if before[1] != after[1]
+    ]
+    return [data[start:end] for start, end in pairwise([0, *(cut for cut in cuts if cut > 0), len(data)])]
+
+
+def _decode_part(data: bytes) -> str:
+    # Text in another encoding is hardly ever valid UTF-8, while converted files often keep a stale CA.
+    declared = _declared(data)
+    for encoding in filter(None, ("utf-8", declared)):
+        try:
+            # Not being final, it accepts a file that is cut off inside a character.
+            return codecs.getincrementaldecoder(encoding)().decode(data)
+        except UnicodeError:
+            continue
+    return data.decode(_guess(data, declared), errors="replace")
+
+
+def _declared(data: bytes) -> str | None:
+    found = _DECLARATION.search(data)
+    if not found:
+        return None
+    try:
+        name = codecs.lookup(found[1].decode()).name
+        return _SUPERSETS.get(name, name) if b"(;B[aa]\\)".decode(name) == "(;B[aa]\\)" else None
+    except (LookupError, ValueError):
+        return None
+
+
+def _guess(data: bytes, declared: str | None) -> str:
+    from charset_normalizer import from_bytes
+
+    # Moves look like noise in every language, so the detector sees only the values that hold text.
+    text = b" ".join(_FOREIGN_VALUE.findall(data[:1_000_000]))
+    best = from_bytes(text, cp_isolation=_USUAL, preemptive_behaviour=False).best()
+    return best.encoding if best else declared or "cp1252"
