@@ -1,5 +1,6 @@
 """Write a file so that no reader, and no crash, ever leaves half of it."""
 
+import os
 import uuid
 from collections.abc import Iterable
 from pathlib import Path
@@ -10,6 +11,8 @@ def write_whole(path: Path, chunks: Iterable[bytes]) -> None:
     try:
         with partial.open("wb") as file:
             file.writelines(chunks)
+            file.flush()
+            os.fsync(file.fileno())
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)

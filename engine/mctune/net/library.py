@@ -5,6 +5,7 @@ name to another net leaves every earlier result replayable.
 """
 
 import json
+import logging
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -47,7 +48,13 @@ class NetLibrary:
 
     def list(self) -> list[NetInfo]:
         """Every net that has a name, the shipped ones first."""
-        return [_describe(name, path) for name, path in self._named().items()]
+        nets = []
+        for name, path in self._named().items():
+            try:
+                nets.append(_describe(name, path))
+            except InputError as error:
+                logging.getLogger(__name__).warning("The net %s cannot be used: %s", name, error)
+        return nets
 
     def find(self, name_or_hash: str) -> NetInfo:
         return _describe(*self._locate(name_or_hash))
@@ -89,17 +96,26 @@ class NetLibrary:
         """
         name = None if name is None else check_name(name)
         weights = net if isinstance(net, Weights) else Weights.load(net)
-        self.folder.mkdir(parents=True, exist_ok=True)
-        with FileLock(self.folder / "names.lock"):
-            if name:
-                self._check_claim(name, weights, replace)
-            weights.save(self._file(weights.hash))
-            if card:
-                write_whole(self._file(weights.hash).with_suffix(".md"), [card.encode()])
-            if name:
-                names = json.dumps(self._names() | {name: weights.hash}, indent=1, sort_keys=True)
-                write_whole(self.folder / "names.json", [names.encode()])
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+            with FileLock(self.folder / "names.lock"):
+                if name:
+                    self._check_claim(name, weights, replace)
+                self._store(weights, name, card)
+        except OSError as error:
+            raise MctuneError(f"cannot store the net in {self.folder}: {error.strerror or error}") from None
         return self.find(name or weights.hash)
+
+    def _store(self, weights: Weights, name: str | None, card: str) -> None:
+        file, content = self._file(weights.hash), weights.to_bytes()
+        # Windows cannot replace a file that another process is reading.
+        if not file.is_file() or file.read_bytes() != content:
+            write_whole(file, [content])
+        if card:
+            write_whole(file.with_suffix(".md"), [card.encode()])
+        if name:
+            names = json.dumps(self._names() | {name: weights.hash}, indent=1, sort_keys=True)
+            write_whole(self.folder / "names.json", [names.encode()])
 
     def _check_claim(self, name: str, weights: Weights, replace: bool) -> None:
         size = weights.shape.size
@@ -108,7 +124,7 @@ class NetLibrary:
                 f"{name} names the default net of another board; this one is {size}×{size}", "name"
             )
         holder = self._named().get(name)
-        if holder is None or (held := read_header(holder).hash) == weights.hash:
+        if holder is None or (held := _hash_of(holder)) == weights.hash:
             return
         if holder.parent == SHIPPED:
             raise InputError(f"{name} is a net that ships with mctune; choose another name", "name")
@@ -123,7 +139,7 @@ class NetLibrary:
             return wanted, named[wanted]
         if _HASH.fullmatch(wanted):
             for name, path in named.items():
-                if wanted == (read_header(path).hash if path.parent == SHIPPED else path.stem):
+                if wanted == _hash_of(path):
                     return name, path
             if self._file(wanted).is_file():
                 return wanted, self._file(wanted)
@@ -161,6 +177,10 @@ def check_name(name: str) -> str:
     return stored
 
 
+def _hash_of(path: Path) -> str:
+    return read_header(path).hash if path.parent == SHIPPED else path.stem
+
+
 def _describe(name: str, path: Path) -> NetInfo:
     try:
         shape, hash, metadata = read_header(path)
@@ -174,7 +194,7 @@ def _describe(name: str, path: Path) -> NetInfo:
         blocks=shape.blocks,
         filters=shape.filters,
         history=shape.history,
-        komi=float(komi) if isinstance(komi, int | float) else None,
+        komi=float(komi) if isinstance(komi, int | float) and abs(komi) <= shape.points else None,
         card=card.read_text(encoding="utf-8") if card.is_file() else "",
         shipped=path.parent == SHIPPED,
     )

@@ -9,12 +9,11 @@ from mctune.go.points import MAX_SIZE, MIN_SIZE
 NORM_EPSILON = 1e-5
 NORM_PARTS = ("weight", "bias", "running_mean", "running_var")
 
-# A point's planes are the bits of a uint32, which holds 15 positions and the side to move.
-_LIMITS = {
+LIMITS = {
     "size": (MIN_SIZE, MAX_SIZE),
     "blocks": (0, 256),
     "filters": (1, 1024),
-    "history": (1, 15),
+    "history": (1, 8),
     "value_width": (1, 4096),
 }
 
@@ -31,7 +30,7 @@ class Shape:
     values_black: bool = False
 
     def __post_init__(self) -> None:
-        for field, (low, high) in _LIMITS.items():
+        for field, (low, high) in LIMITS.items():
             number = getattr(self, field)
             if type(number) is not int or not low <= number <= high:
                 raise InputError(f"must be a whole number from {low} to {high}, not {number!r:.20}", field)

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -22,6 +22,8 @@ Floats = NDArray[np.float32]
 
 HASH_LENGTH = 16
 FORMAT = 1
+
+_LONGEST_HEADER = 10_000_000
 
 
 class Header(NamedTuple):
@@ -121,6 +123,11 @@ def read_header(path: Path) -> Header:
         return _parse_header(file.metadata())
 
 
+def without_negligible(numbers: NDArray[Any]) -> NDArray[Any]:
+    """Weight decay shrinks a dead filter without end, and many CPUs take a hundred cycles over a denormal."""
+    return np.where(np.abs(numbers) < 1e-15, 0, numbers)
+
+
 def _check_tensor(name: str, tensor: Floats | None, dimensions: tuple[int, ...]) -> None:
     if tensor is None:
         raise InputError(f"tensor {name} is missing")
@@ -130,7 +137,8 @@ def _check_tensor(name: str, tensor: Floats | None, dimensions: tuple[int, ...])
         raise InputError(f"tensor {name} holds {tensor.dtype}, but needs float32")
     if not np.isfinite(tensor).all():
         raise InputError(f"tensor {name} holds a number that is not finite")
-    if name.endswith("running_var") and tensor.min() < 0:
+    # Converters that fold a gain into the variance can leave it a little below zero.
+    if name.endswith("running_var") and tensor.min() <= -NORM_EPSILON:
         raise InputError(f"tensor {name} holds a negative variance")
 
 
@@ -140,9 +148,23 @@ def _open(path: Path) -> Iterator[Any]:
         with safetensors.safe_open(path, "numpy") as file:
             yield file
     except safetensors.SafetensorError as error:
-        raise InputError(f"the safetensors file is cut off or damaged ({error!s:.200})") from None
+        raise InputError(_find_cut(path) or f"the file is cut off or damaged ({error!s:.200})") from None
     except OSError as error:
         raise InputError(f"cannot read the file: {error.strerror or error}") from None
+
+
+def _find_cut(path: Path) -> str | None:
+    """safetensors says that a file is incomplete, but not where it ends."""
+    with (
+        path.open("rb") as file,
+        suppress(ValueError, TypeError, LookupError, AttributeError, RecursionError),
+    ):
+        table = json.loads(file.read(min(int.from_bytes(file.read(8), "little"), _LONGEST_HEADER)))
+        table.pop("__metadata__", None)
+        present = path.stat().st_size - file.tell()
+        ends = [(entry["data_offsets"][1], name) for name, entry in table.items()]
+        return f"the file is cut off in tensor {min(end for end in ends if end[0] > present)[1]:.80}"
+    return None
 
 
 def _read_tensor(file: Any, name: str) -> Floats:
@@ -158,6 +180,7 @@ def _parse_header(entries: dict[str, str] | None) -> Header:
         raise InputError("this safetensors file was not written by mctune: it does not describe its net")
     try:
         header = json.loads(entries["mctune"])
+        json.dumps(header, allow_nan=False)  # or the net could be read but never saved
         if header["format"] <= FORMAT:
             return Header(Shape(**header["shape"]), str(header["hash"]), dict(header["metadata"]))
     except (ValueError, TypeError, KeyError, RecursionError) as error:

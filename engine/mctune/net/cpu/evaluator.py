@@ -2,6 +2,7 @@
 
 import threading
 
+import numba
 import numpy as np
 from numpy.typing import NDArray
 
@@ -14,19 +15,33 @@ from mctune.net.weights import Floats, Weights
 class CpuEvaluator:
     backend = f"cpu-{TARGET.name}"
     replayable = True
-    batch = 16
+    batch = 18  # whole groups of boards, for a kernel of six rows or of nine
 
     def __init__(self, weights: Weights) -> None:
         self.size, self.history, self.hash = weights.shape.size, weights.shape.history, weights.hash
         self._points = weights.shape.points
         self._net = pack(weights)
         self._scratch_lock = threading.Lock()
+        # Called the usual way, Numba would work out the net's type each time, which takes 5 µs.
+        types = numba.typeof(self._net), numba.uint32[:, ::1], numba.float32[:, ::1], numba.float32[::1]
+        self._forward = forward.compile(types)  # type: ignore[attr-defined]
 
     def evaluate(self, inputs: NDArray[np.uint32], policy: Floats, value: Floats) -> None:
-        # The compiled code checks no index.
-        count, points = inputs.shape
-        if points != self._points or policy.shape[1] != points + 1 or min(len(policy), len(value)) < count:
-            shapes = f"{inputs.shape}, {policy.shape} and {value.shape}"
-            raise ValueError(f"arrays of the shapes {shapes} do not fit a {self.size}×{self.size} net")
+        # The compiled code checks neither types nor indices.
+        count = len(inputs)
+        _check(inputs, np.uint32, count, (self._points,))
+        _check(policy, np.float32, count, (self._points + 1,))
+        _check(value, np.float32, count, ())
         with self._scratch_lock:
-            forward(self._net, inputs, policy, value)
+            self._forward(self._net, inputs, policy, value)
+
+
+def _check(array: NDArray[np.generic], kind: type, rows: int, row_shape: tuple[int, ...]) -> None:
+    if (
+        array.dtype != kind
+        or len(array) < rows
+        or array.shape[1:] != row_shape
+        or not array.flags.c_contiguous
+    ):
+        expected = f"a C-contiguous {kind.__name__} array of the shape {(rows, *row_shape)}"
+        raise ValueError(f"expected {expected}, not {array.dtype} of the shape {array.shape}")

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from mctune.jit import compiled
 from mctune.net.cpu.grid import Grid
 from mctune.net.cpu.heads import Heads, run_heads, sigmoid
+from mctune.net.cpu.product import ROWS
 from mctune.net.cpu.stem import Stem, run_stem
 from mctune.net.cpu.tower import Floats, Tower, run_tower
 
@@ -17,17 +18,16 @@ class PackedNet(NamedTuple):
     stem: Stem
     tower: Tower
     heads: Heads
-    #: Scratch for the features of `group` boards, which pass through each layer together.
+    #: Scratch for the features of `ROWS` boards, which pass through each layer together.
     features: Floats
-    group: int
     #: The input bits on which the value changes sides: White's turn if the net values Black, else none.
     flip_bits: int
 
 
 @compiled
 def forward(net: PackedNet, inputs: NDArray[np.uint32], policy: Floats, value: Floats) -> None:
-    for first in range(0, len(inputs), net.group):
-        end = min(first + net.group, len(inputs))
+    for first in range(0, len(inputs), ROWS):
+        end = min(first + ROWS, len(inputs))
         for board in range(end - first):
             run_stem(net.grid, net.stem, inputs[first + board], board, net.features)
         run_tower(net.grid, net.tower, end - first, net.features)

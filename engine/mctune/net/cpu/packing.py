@@ -13,32 +13,26 @@ from mctune.net.cpu.product import COLUMNS, PANEL, ROWS
 from mctune.net.cpu.simd import LANES
 from mctune.net.cpu.stem import BUNDLE_BITS, PATTERNS, TAPS, Stem
 from mctune.net.cpu.tower import PRODUCTS, STRIP_STRIDE, Tower
-from mctune.net.weights import Floats, Weights
+from mctune.net.weights import Floats, Weights, without_negligible
 
 Numbers = NDArray[np.floating[Any]]
 
 _CACHE_LINE = 64
-#: What the features of a group of boards may take of the second-level cache, beside a layer's weights.
-_GROUP_BYTES = 512 * 1024
-#: Weight decay shrinks a dead filter without end, and many CPUs take a hundred cycles over a denormal.
-_NEGLIGIBLE = 1e-15
 
 
 def pack(weights: Weights) -> PackedNet:
     shape = weights.shape
     filters = _round_up(shape.filters, COLUMNS * LANES)
     side = _round_up(shape.size, 3) + 1
-    group = max(1, min(ROWS, _GROUP_BYTES // (2 * side * side * filters * 4)))
     # The last board needs a ring of its own below it, and the heads read whole panels past a line's end.
-    cells = group * side * side + side + ROWS
+    cells = ROWS * side * side + side + ROWS
     grid = Grid(shape.size, side, filters // LANES, cells * LANES)
     return PackedNet(
         grid,
         _pack_stem(weights, grid),
-        _pack_tower(weights, grid, group),
+        _pack_tower(weights, grid),
         _pack_heads(weights),
         features=_zeros(grid.panels * grid.stride),
-        group=group,
         flip_bits=int(shape.values_black) << (shape.planes - 1),
     )
 
@@ -46,8 +40,8 @@ def pack(weights: Weights) -> PackedNet:
 def _pack_stem(weights: Weights, grid: Grid) -> Stem:
     kernel, bias = weights.convolution("stem")
     filters, bundles = grid.panels * LANES, math.ceil(weights.shape.planes / BUNDLE_BITS)
-    kernel = _pad(kernel, filters, bundles * BUNDLE_BITS)
-    by_bit = kernel.reshape(grid.panels, LANES, bundles, BUNDLE_BITS, TAPS).transpose(3, 2, 0, 4, 1)
+    padded = _pad(kernel, filters, bundles * BUNDLE_BITS)
+    by_bit = padded.reshape(grid.panels, LANES, bundles, BUNDLE_BITS, TAPS).transpose(3, 2, 0, 4, 1)
     table = _zeros(bundles, PATTERNS, grid.panels, TAPS, LANES)
     for bit, added in enumerate(by_bit):
         table[:, 1 << bit : 2 << bit] = table[:, : 1 << bit] + added[:, None]
@@ -55,7 +49,7 @@ def _pack_stem(weights: Weights, grid: Grid) -> Stem:
     return Stem(table.ravel(), _aligned(_pad(bias, filters)), entries)
 
 
-def _pack_tower(weights: Weights, grid: Grid, group: int) -> Tower:
+def _pack_tower(weights: Weights, grid: Grid) -> Tower:
     names, filters, width = weights.shape.tower(), grid.panels * LANES, COLUMNS * LANES
     packed, biases = _zeros(len(names), PRODUCTS * filters * filters), _zeros(len(names), filters)
     for layer, name in enumerate(names):
@@ -65,8 +59,8 @@ def _pack_tower(weights: Weights, grid: Grid, group: int) -> Tower:
         biases[layer] = _pad(bias, filters)
     size, corners = grid.size, range(0, grid.size, 3)
     tiles = [
-        (cell.py_func(grid, board, y, x) * LANES, min(3, size - y), min(3, size - x))  # type: ignore[attr-defined]
-        for board in range(group)
+        (cell(grid, board, y, x) * LANES, min(3, size - y), min(3, size - x))
+        for board in range(ROWS)
         for y in corners
         for x in corners
     ]
@@ -109,7 +103,7 @@ def _round_up(number: int, unit: int) -> int:
 def _pad(array: Numbers, *lengths: int) -> Numbers:
     """Lengthen the first axes with zeros, and make zeros of negligible numbers too."""
     padded = np.zeros(lengths + array.shape[len(lengths) :], array.dtype)
-    padded[tuple(map(slice, array.shape))] = np.where(np.abs(array) < _NEGLIGIBLE, 0, array)
+    padded[tuple(map(slice, array.shape))] = without_negligible(array)
     return padded
 
 

@@ -1,0 +1,102 @@
+"""`mctune net`: list, import and export nets."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from mctune.errors import InputError
+from mctune_cli.output import JsonFlag, print_json, warn
+
+if TYPE_CHECKING:
+    from mctune.net.library import NetInfo, NetLibrary
+
+app = typer.Typer(help="List, import, export and train nets.", no_args_is_help=True)
+
+DataOption = Annotated[
+    Path | None, typer.Option("--data", metavar="DIR", help="The data folder, in place of MCTUNE_DATA.")
+]
+
+
+@app.command("list")
+def list_nets(data: DataOption = None, as_json: JsonFlag = False) -> None:
+    """List the shipped nets and your own."""
+    from rich.console import Console
+    from rich.table import Column, Table
+
+    nets = _library(data).list()
+    if as_json:
+        print_json([asdict(net) for net in nets])
+        return
+    headings = "name", "hash", "board", "tower", "komi", "from"
+    table = Table(*(Column(heading, overflow="fold") for heading in headings), box=None, pad_edge=False)
+    for net in nets:
+        komi = "unknown" if net.komi is None else f"{net.komi:g}"
+        origin = "mctune" if net.shipped else "you"
+        table.add_row(
+            net.name, net.hash, f"{net.size}×{net.size}", f"{net.blocks}×{net.filters}", komi, origin
+        )
+    Console().print(table)
+
+
+@app.command("import")
+def import_file(
+    file: Annotated[Path, typer.Argument(help="Leela Zero text, plain or gzip, or mctune's safetensors.")],
+    name: Annotated[str, typer.Option(help="What players will call it, as in net=NAME.")],
+    komi: Annotated[
+        float | None,
+        typer.Option(help="The komi of its training games. Leela Zero's nets are taken for 7.5."),
+    ] = None,
+    replace: Annotated[
+        bool, typer.Option("--replace", help="Take the name from another net, which stays under its hash.")
+    ] = False,
+    data: DataOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Add a net from a file."""
+    from mctune.net.exchange import import_net
+
+    net = import_net(_library(data), file, name, komi, replace)
+    if as_json:
+        print_json(asdict(net))
+    else:
+        print(f"Imported {_describe(net)}.")
+
+
+@app.command("export")
+def export_file(
+    name: Annotated[str, typer.Argument(help="A net's name or hash.")],
+    file: Annotated[Path, typer.Argument(help="Ends in .safetensors, or for Leela Zero in .txt or .gz.")],
+    data: DataOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Write a net to a file."""
+    from mctune.net import leela
+    from mctune.net.exchange import export_net, format_of
+    from mctune.net.files import write_whole
+
+    nets, format = _library(data), format_of(file)
+    net = nets.find(name)
+    try:
+        write_whole(file, export_net(nets.weights(net.hash), format))
+    except OSError as error:
+        raise InputError(f"cannot write {file}: {error.strerror or error}", "file") from None
+    if format != "safetensors" and net.size != leela.SIZE:
+        warn(f"Leela Zero can load this net only if it was compiled with BOARD_SIZE = {net.size}.")
+    if as_json:
+        print_json({"name": net.name, "hash": net.hash, "file": str(file), "format": format})
+    else:
+        print(f"Wrote {_describe(net)} to {file}.")
+
+
+def _library(data: Path | None) -> "NetLibrary":
+    from mctune.net.library import NetLibrary
+
+    return NetLibrary(data / "nets" if data else None)
+
+
+def _describe(net: "NetInfo") -> str:
+    return (
+        f"{net.name} ({net.size}×{net.size}, {net.blocks} blocks of {net.filters} filters, hash {net.hash})"
+    )
