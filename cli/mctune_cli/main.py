@@ -8,6 +8,7 @@ import sys
 import typer
 
 from mctune.errors import InputError, MctuneError
+from mctune_cli import analyze, gtp, match, net, rule, run, serve, worker
 
 app = typer.Typer(
     help="Find out how Monte-Carlo tree search should back up its values, and prove it.",
@@ -15,6 +16,14 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
+app.command()(serve.serve)
+app.command()(worker.worker)
+app.command()(run.run)
+app.command(cls=match.MatchCommand)(match.match)
+app.command()(analyze.analyze)
+app.command()(gtp.gtp)
+app.add_typer(rule.app, name="rule")
+app.add_typer(net.app, name="net")
 
 
 def main() -> None:

@@ -20,7 +20,7 @@ def warn(message: str) -> None:
     print(f"Warning: {message}", file=sys.stderr)
 
 
-def progress_bar() -> "Progress":
+def progress_bar(transient: bool = False) -> "Progress":
     """A bar whose tasks have a description, a count and a free-text field `note`, none read as markup."""
     from rich import progress
     from rich.console import Console
@@ -32,5 +32,7 @@ def progress_bar() -> "Progress":
         progress.TimeRemainingColumn(elapsed_when_finished=True),
         progress.TextColumn("{task.fields[note]}", markup=False),
         console=Console(stderr=True),
+        transient=transient,
+        disable=transient and not sys.stderr.isatty(),
         redirect_stdout=False,
     )

@@ -7,14 +7,14 @@ import numpy as np
 from mctune.arrays import Array
 from mctune.errors import InputError
 from mctune.go import board as rules
-from mctune.go.points import BLACK, EMPTY, MAX_SIZE, MIN_SIZE, WHITE, parse_vertex, vertex
+from mctune.go.points import BLACK, EMPTY, MAX_SIZE, MIN_SIZE, WHITE, parse_vertices, vertex, vertices
 
 #: Matches stop at twice the points. Records and GTP games may run on, this far.
 MAX_MOVES = 1500
 
 
 class Game:
-    """Colours alternate strictly, from `first`. `black` and `white` are set-up stones."""
+    """Colours alternate, from `first`. `black` and `white` are set-up stones."""
 
     def __init__(
         self,
@@ -30,7 +30,8 @@ class Game:
         self.points = size * size
         self.moves: list[int] = []
         self.board = rules.new_board(size, MAX_MOVES)
-        self.board.plies["to_move"][0] = first
+        self._turns = self.board.plies["to_move"]
+        self.hand_turn_to(first)
         self._set_up({BLACK: set(black), WHITE: set(white)})
 
     def _set_up(self, stones: dict[int, set[int]]) -> None:
@@ -47,7 +48,11 @@ class Game:
 
     @property
     def to_move(self) -> int:
-        return self.first if len(self.moves) % 2 == 0 else BLACK + WHITE - self.first
+        return int(self._turns[len(self.moves)])
+
+    def hand_turn_to(self, colour: int) -> None:
+        """Let a colour move out of turn, as GTP allows. `moves` then no longer tells who played what."""
+        self._turns[len(self.moves)] = colour
 
     @property
     def both_passed(self) -> bool:
@@ -74,11 +79,11 @@ class Game:
 
     def play_vertices(self, text: str) -> None:
         """Play moves such as "E5 C3 pass"."""
-        for name in text.replace(",", " ").split():
-            self.play(parse_vertex(name, self.size))
+        for move in parse_vertices(text, self.size):
+            self.play(move)
 
     def vertices(self) -> str:
-        return " ".join(vertex(move, self.size) for move in self.moves)
+        return vertices(self.moves, self.size)
 
     def undo(self) -> None:
         if not self.moves:
@@ -95,7 +100,7 @@ class Game:
         """In rising order, so pass comes last."""
         legal = np.empty(self.points + 1, np.uint8)
         rules.mark_legal(self.board, legal)
-        return list(np.flatnonzero(legal).tolist())
+        return np.flatnonzero(legal).tolist()
 
     def ownership(self, dead: Iterable[int] = ()) -> Array:
         """Whose area each point is, once the `dead` stones are lifted."""

@@ -1,8 +1,9 @@
 """What all specifications share: strictness and limits."""
 
+import re
 from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from mctune.errors import InputError
 from mctune.go.points import MAX_SIZE, MIN_SIZE
@@ -24,6 +25,12 @@ def _not_boolean(value: Any) -> Any:
     return value
 
 
+def _storable(text: str) -> str:
+    if re.search("[\0\ud800-\udfff]", text):
+        raise ValueError("text may hold neither a NUL character nor half of a surrogate pair")
+    return text
+
+
 #: Add to a number's annotation: pydantic would otherwise read true as 1.
 Numeric = BeforeValidator(_not_boolean)
 
@@ -31,7 +38,10 @@ Size = Annotated[int, Field(ge=MIN_SIZE, le=MAX_SIZE), Numeric]
 Komi = Annotated[float, Field(ge=-(MAX_SIZE**2), le=MAX_SIZE**2), Numeric]
 Sims = Annotated[int, Field(ge=1, le=MAX_SIMS), Numeric]
 Seed = Annotated[int, Field(ge=0, le=MAX_SEED), Numeric]
-PlayerText = Annotated[str, Field(min_length=1, max_length=MAX_PLAYER_TEXT)]
+#: Pairs are whole, so an odd number is rounded up where it is played.
+Games = Annotated[int, Field(ge=1, le=MAX_GAMES), Numeric]
+Text = Annotated[str, AfterValidator(_storable)]
+PlayerText = Annotated[Text, Field(min_length=1, max_length=MAX_PLAYER_TEXT)]
 
 
 def input_error(error: ValidationError) -> InputError:

@@ -5,10 +5,10 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, model_validator
 
 from mctune import ENGINE_VERSION
+from mctune.go.points import Colour as Colour
 from mctune.specs.base import MAX_OPENINGS, Komi, Numeric, Seed, Sims, Size, Spec
 from mctune.specs.player import Player
 
-Colour = Literal["B", "W"]
 #: GTP vertices, separated by spaces.
 Vertices = Annotated[str, Field(max_length=8000)]
 #: Two passes; the cap on moves; both players' values; an outside engine's resignation; its illegal move.

@@ -1,0 +1,184 @@
+"""`mctune match`: two players, on this machine, with no server."""
+
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+from typer.core import TyperCommand
+
+from mctune.errors import InputError
+from mctune_cli import options
+from mctune_cli.output import JsonFlag, print_json, progress_bar, warn
+
+if TYPE_CHECKING:
+    from mctune.play.local import MatchResult
+    from mctune.specs.games import Match, PairResult
+
+_GAMES, _GAMES_WITH_SPRT = 200, 20_000
+#: A process takes about as long to start as these many simulations take.
+_SIMULATIONS_A_WORKER = 300_000
+
+
+class MatchCommand(TyperCommand):
+    """Lets `--sprt` stand alone, or before its numbers. Typer has no option whose value may be left out."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        if "--sprt" in args:
+            start = end = args.index("--sprt")
+            while end + 1 < len(args) and re.match(r"[-−+\[]?[\d.]", args[end + 1]):
+                end += 1
+            args[start : end + 1] = ["--sprt=" + (" ".join(args[start + 1 : end + 1]) or "0,20")]
+        return super().parse_args(ctx, args)
+
+
+def match(
+    player: options.PlayerArgument,
+    opponent: Annotated[str, typer.Argument(help="The player to beat.")] = "standard",
+    games: Annotated[
+        int | None,
+        typer.Option(help=f"Rounded up to pairs. {_GAMES}, or with --sprt at most {_GAMES_WITH_SPRT:,}."),
+    ] = None,
+    sims: options.Sims = 64,
+    size: options.Size = None,
+    komi: options.Komi = 7.5,
+    seed: options.Seed = 1,
+    net: options.Net = None,
+    opening_moves: Annotated[int | None, typer.Option(help="The length of each opening.")] = None,
+    openings: Annotated[Path | None, typer.Option(help="An SGF file, folder or archive of openings.")] = None,
+    sprt: Annotated[
+        str | None,
+        typer.Option(
+            metavar="[ELO0,ELO1]", help="Stop at a sequential test's verdict. Alone, it means 0,20."
+        ),
+    ] = None,
+    workers: Annotated[int | None, typer.Option(help="Processes. By default, up to one a core.")] = None,
+    device: options.Device = "cpu",
+    sgf: Annotated[Path | None, typer.Option(help="A folder that gets every game.")] = None,
+    json: JsonFlag = False,
+) -> None:
+    """Play two players against each other, in pairs of games with the colours swapped."""
+    from mctune.play.local import match_spec, play_match
+    from mctune.play.resolve import resolve_match, warnings_for
+    from mctune.stats import summarize, tally
+
+    spec, notes = match_spec(
+        openings or (),
+        player=player,
+        opponent=opponent,
+        games=games if games is not None else _GAMES if sprt is None else _GAMES_WITH_SPRT,
+        sims=sims,
+        size=options.board_size(size, net),
+        komi=komi,
+        seed=seed,
+        net=net,
+        opening_moves=opening_moves,
+        sprt=None if sprt is None else _read_sprt(sprt),
+    )
+    resolved, pairs = resolve_match(spec.player, spec.opponent, spec), -(-spec.games // 2)
+    for message in [*notes, *warnings_for(resolved, games=spec.games)]:
+        warn(message)
+    if sgf:
+        with _writing_to(sgf):
+            sgf.mkdir(parents=True, exist_ok=True)
+    counts = tally([])
+    with progress_bar() as bar:
+        task = bar.add_task("Games", total=2 * pairs, note="")
+
+        def on_pair(pair: "PairResult") -> None:
+            nonlocal counts
+            if pair.void:
+                return warn(f"pair {pair.number} is void: {pair.void}")
+            counts = tally([pair.half_points], counts)
+            bar.update(task, advance=2, note=summarize(counts).describe().partition(" over ")[0])
+            if sgf:
+                _save(sgf, resolved, pair)
+
+        workers = _usual_workers(resolved, pairs, device) if workers is None else workers
+        result = play_match(
+            resolved, spec.games, sprt=spec.sprt, workers=workers, device=device, on_pair=on_pair
+        )
+    if json:
+        print_json(
+            result.model_dump(mode="json") | {"match": resolved.model_dump(mode="json", exclude={"openings"})}
+        )
+    else:
+        print("\n".join(_report(resolved, result)))
+
+
+def _read_sprt(text: str) -> dict[str, float]:
+    from mctune.play.notation import read_number
+
+    words = re.findall(r"[^\s,:\[\]]+", text.replace("−", "-"))
+    if len(words) not in (2, 4):
+        raise InputError(f"give ELO0,ELO1 or ELO0,ELO1,ALPHA,BETA, not {text!r}", "sprt")
+    names = "elo0", "elo1", "alpha", "beta"
+    return {name: read_number(word, f"the SPRT's {name}") for name, word in zip(names, words, strict=False)}
+
+
+def _usual_workers(match: "Match", pairs: int, device: str) -> int:
+    """A GPU wants one process with a large batch, and an outside engine may use the cores itself."""
+    if device != "cpu" or match.engines:
+        return 1
+    simulations = pairs * match.size**2 * (match.player.sims + match.opponent.sims)
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return max(1, min(cores, simulations // _SIMULATIONS_A_WORKER))
+
+
+@contextmanager
+def _writing_to(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"cannot write to {folder}: {error.strerror}", "sgf") from None
+
+
+def _save(folder: Path, match: "Match", pair: "PairResult") -> None:
+    """Never over another match's game."""
+    from mctune.go.sgf.writer import write_sgf
+
+    for index in range(2):
+        text, copy = write_sgf(match, pair, index).encode(), 1
+        path = first = folder / f"pair-{pair.number:05}-{index + 1}.sgf"
+        with _writing_to(folder):
+            while path.exists() and path.read_bytes() != text:
+                copy += 1
+                path = first.with_stem(f"{first.stem}-{copy}")
+            path.write_bytes(text)
+
+
+def _report(match: "Match", result: "MatchResult") -> list[str]:
+    tally, pairs = result.tally, result.games // 2
+    lines = [f"{match.player.text} against {match.opponent.text}: {result.describe()}"]
+    if result.los is not None:
+        interval = f"95% interval {result.elo_low:+.0f} to {result.elo_high:+.0f}"
+        lines.append(f"Elo {result.elo:+.0f} ({interval}), likelihood of superiority {result.los:.1%}")
+    if test := result.sprt:
+        verdicts = {"H1": "H1 accepted", "H0": "H0 accepted", None: "no verdict"}
+        early = ". It stopped early, so the estimate above is biased" if test.verdict else ""
+        bounds = f"LLR {test.llr:.2f} between {test.lower:.2f} and {test.upper:.2f}"
+        lines.append(
+            f"SPRT, {test.elo0:g} against {test.elo1:g} Elo: {verdicts[test.verdict]}, {bounds}{early}"
+        )
+    black = (tally.points_as_black + pairs - tally.points_as_white) / result.games
+    lines += [
+        f"{result.wins:,} wins, {result.losses:,} losses, {result.draws:,} draws; "
+        f"pairs scoring 0, ¼, ½, ¾, 1: {', '.join(map(str, result.pairs))}",
+        f"Black scored {black:.1%}; one colour won both games in {tally.split_pairs:,} of {pairs:,} pairs",
+    ]
+    events = "adjudicated", "capped", "resigned", "forfeited", "void", "repeated_openings"
+    if counted := [
+        f"{count:,} {name.replace('_', ' ')}" for name in events if (count := getattr(tally, name))
+    ]:
+        lines.append(", ".join(counted))
+    if tally.audited:
+        lines.append(
+            f"Adjudication would have misjudged {tally.misjudged} of {tally.audited} games played out"
+        )
+    if tally.unreplayable:
+        lines.append("These games cannot be replayed from their seed")
+    speed = f"{result.simulations / result.seconds:,.0f} simulations and {result.evaluations / result.seconds:,.0f}"
+    return [*lines, f"{result.seconds:.1f} s of play: {speed} evaluations a second"]

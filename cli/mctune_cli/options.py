@@ -1,0 +1,38 @@
+"""Options that several subcommands share."""
+
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+if TYPE_CHECKING:
+    from mctune.specs.games import Conditions
+
+PlayerArgument = Annotated[
+    str, typer.Argument(help="A player, such as softmax-2 or standard:c=0.8.", show_default=False)
+]
+Sims = Annotated[int, typer.Option(help="Simulations a move.")]
+Size = Annotated[int | None, typer.Option(help="The board's width: that of --net, or else 9.")]
+Komi = Annotated[float, typer.Option(help="Points added to White's area.")]
+Seed = Annotated[int, typer.Option(help="Decides the openings and playouts.")]
+Net = Annotated[str | None, typer.Option(help="A net's name or hash. By default, the shipped one.")]
+Device = Annotated[str, typer.Option(help="Where the net runs: cpu, cuda or mps.")]
+
+
+def board_size(size: int | None, net: str | None) -> int:
+    from mctune.net.library import NetLibrary
+
+    if size is not None:
+        return size
+    return 9 if net is None else NetLibrary().find(net).size
+
+
+def conditions_from(**fields: Any) -> "Conditions":
+    from pydantic import ValidationError
+
+    from mctune.specs.base import input_error
+    from mctune.specs.games import Conditions
+
+    try:
+        return Conditions(**fields)
+    except ValidationError as error:
+        raise input_error(error) from None

@@ -1,0 +1,104 @@
+"""How a backup rule declares itself."""
+
+import inspect
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from mctune.arrays import Array
+from mctune.backup.tree import Settings, Tree
+from mctune.errors import RuleError
+from mctune.specs.parameter import Parameter
+from mctune.specs.player import Keys, Player
+
+Backup = Callable[[Tree, int, float, Settings], float]
+
+_RESERVED_KEYS = {*Keys.model_fields, "net"}
+
+
+@dataclass(frozen=True)
+class Rule:
+    name: str
+    backup: Backup
+    description: str
+    parameters: tuple[Parameter, ...] = ()
+    #: w(0), for a rule whose players give the knots of a profile.
+    profile_start: float | None = None
+    #: For a rule with weights of its own instead: visit counts and the horizon in, weights out.
+    weights: Callable[[Array, int], Array] | None = None
+    #: The parameters at which it equals `standard`, once any weights are flat. None if there are none.
+    neutral: dict[str, float] | None = None
+    #: Whether it recomputes Q from the node's evaluation and children, which `bias` needs.
+    from_children: bool = False
+    #: Whether it heeds `settings.own`.
+    own_optional: bool = False
+    #: Names the code. The registry fills in these two.
+    hash: str = ""
+    built_in: bool = False
+
+    @property
+    def has_profile(self) -> bool:
+        return self.profile_start is not None
+
+    @property
+    def has_weights(self) -> bool:
+        return self.has_profile or self.weights is not None
+
+    @property
+    def location(self) -> str:
+        return f"{self.backup.__code__.co_filename}, line {self.backup.__code__.co_firstlineno}"
+
+    def weight_table(self, player: Player) -> Array:
+        """w(0), …, w(simulations). All ones, for a rule without weights."""
+        if profile := player.profile():
+            return profile.table(player.sims)
+        if self.weights is None:
+            return np.ones(player.sims + 1)
+        horizon = player.sims if player.scale else player.horizon
+        return np.asarray(self.weights(np.arange(player.sims + 1), horizon), np.float64)
+
+
+def rule(
+    name: str,
+    parameters: Sequence[Parameter] = (),
+    *,
+    profile_start: float | None = None,
+    weights: Callable[[Array, int], Array] | None = None,
+    neutral: dict[str, float] | None = None,
+    from_children: bool = False,
+    own_optional: bool = False,
+) -> Callable[[Backup], Rule]:
+    """Declare `backup(tree, node, result, settings)` as a rule. Its docstring describes it to users.
+
+    After each simulation it is called for every ancestor of the leaf, from the lowest up. The node's
+    `visits` already count this simulation, and `result` is seen by the player to move there. It sets
+    `tree[node].value`, and returns the result that travels on upward.
+    """
+    names = [parameter.name for parameter in parameters]
+    if not re.fullmatch(r"[a-z][a-z0-9_-]{0,39}", name) or name == "gtp":
+        raise RuleError(f"{name!r} cannot name a rule: use up to 40 lower-case letters, digits, - and _")
+    if len(set(names)) < len(names):
+        raise RuleError(f"the rule {name} declares a parameter twice")
+    if taken := _RESERVED_KEYS.intersection(names):
+        raise RuleError(f"{min(taken)!r} cannot name a parameter: it is one of the search's own keys")
+    if unknown := set(neutral or ()) - set(names):
+        raise RuleError(f"the rule {name} has no parameter {min(unknown)!r}, which `neutral` names")
+    if profile_start is not None and weights is not None:
+        raise RuleError(f"the rule {name} may have a profile or weights of its own, but not both")
+
+    def declare(backup: Backup) -> Rule:
+        return Rule(
+            name,
+            backup,
+            inspect.getdoc(backup) or "",
+            tuple(parameters),
+            profile_start,
+            weights,
+            neutral,
+            from_children,
+            own_optional,
+        )
+
+    return declare

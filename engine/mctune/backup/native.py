@@ -1,0 +1,59 @@
+"""Compile a rule, and call it by its address.
+
+So the search compiles once, whatever rules exist. Numba's own function pointers would do the same, but
+take longer to pass in from Python than the net takes to evaluate a position.
+"""
+
+import re
+from functools import cache
+from typing import Any
+
+import numba
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+from mctune.backup.interface import Backup, Rule
+from mctune.backup.tree import NODE, Settings
+from mctune.errors import RuleError
+from mctune.jit import compile_with
+
+_NUMBERS = types.float64[::1]
+_SETTINGS = types.NamedTuple((_NUMBERS, _NUMBERS, types.boolean, types.boolean, types.int64), Settings)
+_SIGNATURE = types.float64(numba.from_dtype(NODE)[::1], types.int64, types.float64, _SETTINGS)
+
+
+def address_of(rule: Rule) -> int:
+    try:
+        machine_code = _compile(rule.backup).overloads[_SIGNATURE.args]
+    except Exception as error:
+        raise RuleError(f"the rule {rule.name} does not compile: {_complaint(error, rule)}") from None
+    return int(machine_code.library.get_pointer_to_function(machine_code.fndesc.llvm_func_name))
+
+
+@cache  # also keeps the machine code alive
+def _compile(backup: Backup) -> Any:
+    # With bounds checked, a wrong index is an error and not a crash.
+    return compile_with(_SIGNATURE, boundscheck=True)(backup)
+
+
+def _complaint(error: Exception, rule: Rule) -> str:
+    """The cause and the line, out of Numba's pages."""
+    text = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
+    said = [line.strip() for line in text.splitlines() if line.strip() and not line.startswith("Failed in")]
+    cause = re.sub(r"Record\(.*?;True\)", "a node", said[0] if said else type(error).__name__)
+    place = re.search(r'File "(.+?)", line (\d+)', text)
+    return f"{place[1]}, line {place[2]}: {cause}" if place else f"{rule.location}: {cause}"
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def call_rule(_: Any, address: Any, tree: Any, node: Any, result: Any, settings: Any) -> Any:
+    def emit(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> Any:
+        convention, returns, takes = context.call_conv, _SIGNATURE.return_type, _SIGNATURE.args
+        function = builder.inttoptr(arguments[0], convention.get_function_type(returns, takes).as_pointer())
+        status, passed_up = convention.call_function(builder, function, returns, takes, arguments[1:])
+        with builder.if_then(status.is_error, likely=False):
+            convention.return_status_propagate(builder, status)
+        return passed_up
+
+    return types.float64(types.int64, *_SIGNATURE.args), emit

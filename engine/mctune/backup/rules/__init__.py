@@ -1,0 +1,1 @@
+"""The built-in rules, each written as a plug-in would be."""

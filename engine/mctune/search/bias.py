@@ -1,0 +1,78 @@
+"""KataGo's subtree value bias: learn, within one search, how the net misjudges each local pattern."""
+
+import numpy as np
+
+from mctune.backup.tree import mean_q
+from mctune.go.board import COLOUR_BITS, EDGE, NEIGHBOURS, NO_MOVE, Board, pass_move, walk_group
+from mctune.go.points import EMPTY
+from mctune.jit import compiled, inlined
+from mctune.search.hashing import below, combine
+from mctune.search.state import Search
+
+_REACH = 2  # a 5×5 pattern
+_WEIGHT_EXPONENT = 0.8
+
+
+@compiled
+def _ko_point(board: Board, ply: int) -> int:
+    """The point whose lone stone was just taken by a lone stone that is now in atari."""
+    move, ko = board.plies[ply].move, NO_MOVE
+    if move in (NO_MOVE, pass_move(board)):
+        return NO_MOVE
+    for point in range(pass_move(board)):
+        if board.cells[ply, point] & COLOUR_BITS == EMPTY != board.cells[ply - 1, point] & COLOUR_BITS:
+            if ko != NO_MOVE:
+                return NO_MOVE
+            ko = point
+    for side in range(4):
+        point = NEIGHBOURS[board.size, move, side]
+        colour = board.cells[ply, point] & COLOUR_BITS
+        if point != ko and colour != EDGE and colour != board.plies[ply].to_move:
+            return NO_MOVE
+    return ko
+
+
+@compiled
+def _pattern_key(board: Board) -> np.uint64:
+    ply, size = board.top[0], board.size
+    move = board.plies[ply].move
+    key = combine(combine(np.uint64(0), board.plies[ply].to_move), move)
+    if move != NO_MOVE:
+        key = combine(combine(key, board.plies[ply - 1].move), _ko_point(board, ply - 1))
+    if move not in (NO_MOVE, pass_move(board)):
+        row, column = divmod(move, size)
+        for y in range(max(0, row - _REACH), min(size, row + _REACH + 1)):
+            for x in range(max(0, column - _REACH), min(size, column + _REACH + 1)):
+                colour = board.cells[ply - 1, y * size + x] & COLOUR_BITS
+                in_atari = colour != EMPTY and walk_group(board, ply - 1, y * size + x, 2)[0] == 1
+                key = combine(key, 2 * colour + in_atari)
+    return key | np.uint64(1)  # zero marks a free bucket
+
+
+@inlined
+def join_bucket(search: Search, node: int) -> None:
+    """Give a new node the bucket of the position on the board."""
+    key, buckets = _pattern_key(search.board), search.buckets
+    slot = below(key, len(buckets))
+    while buckets[slot].key != key and buckets[slot].key != 0:
+        slot = (slot + 1) % len(buckets)
+    if buckets[slot].key == 0:
+        buckets[slot].key, buckets[slot].error, buckets[slot].weight = key, 0.0, 0.0
+    detail = search.details[search.tree[node].order]
+    detail.bucket, detail.bias_error, detail.bias_weight = slot, 0.0, 0.0
+
+
+@inlined
+def correct(search: Search, node: int, strength: float) -> None:
+    """Replace the node's contribution to its bucket, then take the bucket's error from its evaluation."""
+    tree = search.tree
+    detail = search.details[tree[node].order]
+    bucket = search.buckets[detail.bucket]
+    if tree[node].child_count:
+        weight = (tree[node].visits - 1) ** _WEIGHT_EXPONENT
+        error = weight * (detail.raw_evaluation - mean_q(tree, node, False))
+        bucket.error += error - detail.bias_error
+        bucket.weight += weight - detail.bias_weight
+        detail.bias_error, detail.bias_weight = error, weight
+    bias = bucket.error / bucket.weight if bucket.weight else 0.0
+    tree[node].evaluation = min(1.0, max(0.0, detail.raw_evaluation - strength * bias))

@@ -1,0 +1,46 @@
+"""The evaluation cache. Its key covers the net and all of its input, so a hit never changes a game."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mctune.arrays import Array
+from mctune.go.board import Board, to_move
+from mctune.jit import inlined
+from mctune.search.hashing import below, combine
+
+
+class Cache(NamedTuple):
+    keys: Array
+    entries: Array  # [slot]: the policy over all moves, legal or not, and then the value
+
+
+def new_cache(size: int, megabytes: float) -> Cache:
+    width = size * size + 2
+    slots = min(max(1, int(megabytes * 1e6) // (4 * width + 8)), 2**31)
+    return Cache(np.zeros(slots, np.uint64), np.empty((slots, width), np.float32))
+
+
+@inlined
+def position_key(board: Board, history: int, net: np.uint64) -> np.uint64:
+    key = combine(net, to_move(board))
+    for ply in range(board.top[0], board.top[0] - history, -1):
+        # Before the game the planes are empty, like the board whose hash is zero.
+        key = combine(key, board.plies[ply].hash if ply >= 0 else np.uint64(0))
+    return key | np.uint64(1)  # zero marks a free slot
+
+
+@inlined
+def slot_of(cache: Cache, key: np.uint64) -> int:
+    return below(key, len(cache.keys))
+
+
+@inlined
+def store(cache: Cache, key: np.uint64, policy: Array, value: float) -> int:
+    slot = slot_of(cache, key)
+    cache.keys[slot] = key
+    entry = cache.entries[slot]
+    for move in range(len(policy)):
+        entry[move] = policy[move]
+    entry[len(policy)] = value
+    return slot

@@ -1,0 +1,206 @@
+"""The one search loop: select, evaluate, back up.
+
+A lane runs until it needs the net. Python then evaluates all waiting lanes in one batch, on any device.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mctune.arrays import Array
+from mctune.backup.native import call_rule
+from mctune.backup.tree import Settings, children, q
+from mctune.go.board import Board, area, both_passed, pass_move, to_move
+from mctune.go.points import BLACK
+from mctune.jit import compiled, inlined
+from mctune.net.planes import MAX_HISTORY, encode
+from mctune.search.bias import correct, join_bucket
+from mctune.search.cache import Cache, position_key, slot_of, store
+from mctune.search.hashing import draw
+from mctune.search.playout import play_out
+from mctune.search.select import create_node, descend, expand_root
+from mctune.search.state import (
+    IDLE,
+    IN_RULE,
+    NO_NET,
+    ROOT,
+    RUNNING,
+    TERMINAL,
+    WAITING,
+    Lanes,
+    Search,
+    search_in,
+)
+
+#: A lane that needs no net still hands control back this often, for progress and Ctrl-C.
+_SIMULATIONS_A_TURN = 1000
+_ROUNDING = 1e-9
+
+
+class Batch(NamedTuple):
+    """The positions that wait for one net, and then its answers, in the order of their lanes."""
+
+    net: int  # an index, or NO_NET
+    salt: np.uint64  # stands for the net in the cache's keys
+    history: int
+    inputs: Array
+    policy: Array
+    value: Array
+
+
+@compiled
+def start(
+    lanes: Lanes, index: int, game: Board, searcher: int, sims: int, komi: float, seed: int, noise: float
+) -> None:
+    search = search_in(lanes, index)
+    lane, board, ply = search.lane[0], search.board, game.top[0]
+    for past in range(ply + 1):
+        board.plies[past] = game.plies[past]
+    for past in range(max(0, ply - MAX_HISTORY), ply + 1):
+        for point in range(pass_move(board) + 1):
+            board.cells[past, point] = game.cells[past, point]
+    board.top[0] = lane.root_ply = ply
+    cap = 2 * pass_move(board)
+    lane.last_ply = cap if ply < cap else ply + cap  # a GTP controller may play on past the cap
+    lane.searcher, lane.sims, lane.komi, lane.random, lane.noise_share = searcher, sims, komi, seed, noise
+    lane.status, lane.done, lane.depth, lane.used = RUNNING, 0, 0, 1
+    if lanes.searchers[searcher].bias:
+        for slot in range(len(search.buckets)):
+            search.buckets[slot].key = 0
+    search.path[0] = ROOT
+    create_node(search, ROOT, board.plies[ply].move, 1.0)
+
+
+@compiled
+def advance(lanes: Lanes, cache: Cache, batch: Batch, finished: Array) -> tuple[int, int]:
+    """Take in the batch's answers, and run its net's lanes on. Count the waiting and the finished ones.
+
+    A row of `finished` is a lane, its move, and the root's value.
+    """
+    waiting = ended = slot = 0
+    for index in range(len(lanes.lanes)):
+        lane = lanes.lanes[index]
+        if lane.status == IDLE or lanes.searchers[lane.searcher].net != batch.net:
+            continue
+        search, searcher = search_in(lanes, index), lanes.searchers[lane.searcher]
+        settings = Settings(
+            lanes.params[lane.searcher, : searcher.param_count],
+            lanes.weights[lane.searcher, : searcher.sims + 1],
+            searcher.own,
+            searcher.bias > 0,
+            lanes.size * lanes.size,
+        )
+        if lane.status == WAITING:
+            entry = cache.entries[store(cache, lane.key, batch.policy[slot], batch.value[slot])]
+            _back_up(search, searcher, settings, _evaluate(search, searcher, entry))
+            slot += 1
+        _simulate(search, searcher, settings, cache, batch)
+        if lane.status == WAITING:
+            encode(search.board, batch.history, batch.inputs[waiting])
+            waiting += 1
+        elif lane.done == lane.sims:
+            lane.status = IDLE
+            row = finished[ended]
+            row[0], row[1], row[2] = index, _best_move(search), search.tree[ROOT].value
+            ended += 1
+    return waiting, ended
+
+
+@inlined
+def _simulate(search: Search, searcher: Any, settings: Settings, cache: Cache, batch: Batch) -> None:
+    lane = search.lane[0]
+    for _ in range(min(lane.sims - lane.done, _SIMULATIONS_A_TURN)):
+        leaf = descend(search, searcher) if lane.done else ROOT
+        if search.tree[leaf].visits:
+            result = search.tree[leaf].value
+        elif leaf != ROOT and (both_passed(search.board) or search.board.top[0] >= lane.last_ply):
+            result = _finish_game(search, leaf)
+        elif batch.net == NO_NET:
+            result = _evaluate(search, searcher, cache.entries[0, :0])
+        else:
+            lane.key = position_key(search.board, batch.history, batch.salt)
+            slot = slot_of(cache, lane.key)
+            if cache.keys[slot] != lane.key:
+                lane.status = WAITING
+                return
+            result = _evaluate(search, searcher, cache.entries[slot])
+        _back_up(search, searcher, settings, result)
+
+
+@inlined
+def _result_for(colour: int, board: Board, komi: float) -> float:
+    lead = area(board) - komi
+    if lead == 0:
+        return 0.5
+    return 1.0 if (lead > 0) == (colour == BLACK) else 0.0
+
+
+@inlined
+def _finish_game(search: Search, leaf: int) -> float:
+    node = search.tree[leaf]
+    result = _result_for(to_move(search.board), search.board, search.lane[0].komi)
+    node.value = node.evaluation = search.details[node.order].raw_evaluation = result
+    search.details[node.order].next_move = TERMINAL
+    return result
+
+
+@compiled
+def _evaluate(search: Search, searcher: Any, entry: Array) -> float:
+    """Give the new leaf its policy and value, from the net's `entry` (empty without a net) and a playout."""
+    lane, board, leaf = search.lane[0], search.board, search.path[search.lane[0].depth]
+    node = search.tree[leaf]
+    policy = search.policies[node.order]
+    value = np.float64(entry[len(policy)]) if len(entry) else 0.0
+    if searcher.rollout:
+        ply, mover = board.top[0], to_move(board)
+        lane.random = play_out(board, lane.last_ply, lane.random, policy)
+        value = (1.0 - searcher.rollout) * value + searcher.rollout * _result_for(mover, board, lane.komi)
+        board.top[0] = ply
+    if len(entry):
+        for move in range(len(policy)):
+            policy[move] = entry[move]
+    else:
+        # Even priors, but for their last bits: ties would otherwise always go to the corner at A1.
+        for move in range(len(policy)):
+            lane.random, jitter = draw(lane.random, 256)
+            policy[move] = 1.0 + jitter * 2.0**-23
+    node.evaluation = search.details[node.order].raw_evaluation = value
+    if searcher.bias:
+        join_bucket(search, leaf)
+        correct(search, leaf, searcher.bias)
+    node.value = node.evaluation
+    return float(node.value)
+
+
+@compiled
+def _back_up(search: Search, searcher: Any, settings: Settings, result: float) -> None:
+    tree, lane = search.tree, search.lane[0]
+    leaf = tree[search.path[lane.depth]]
+    leaf.visits += 1
+    search.details[lane.done].leaf = leaf.order
+    lane.status = IN_RULE  # left so by any exception, to say whose it is
+    while lane.depth:
+        lane.depth -= 1
+        node = search.path[lane.depth]
+        tree[node].visits += 1
+        if searcher.bias:
+            correct(search, node, searcher.bias)
+        result = call_rule(searcher.rule, tree, node, 1.0 - result, settings)
+        if not (-_ROUNDING <= tree[node].value <= 1.0 + _ROUNDING and np.isfinite(result)):
+            raise FloatingPointError
+        tree[node].value = min(1.0, max(0.0, tree[node].value))
+    lane.status = RUNNING
+    lane.done += 1
+
+
+@inlined
+def _best_move(search: Search) -> int:
+    tree = search.tree
+    if tree[ROOT].child_count == 0:
+        expand_root(search)
+        return int(search.details[0].next_move)
+    best = tree[ROOT].first_child
+    for child in children(tree, ROOT):
+        if (tree[child].visits, q(tree, child)) > (tree[best].visits, q(tree, best)):
+            best = child
+    return int(tree[best].move)
