@@ -19,6 +19,10 @@ class Settings(BaseSettings):
     engines: Path | None = None
     #: Python files, or folders of them, separated as in PATH.
     plugins: str = ""
+    #: Names by which the server may be reached, besides its addresses, separated by commas.
+    hosts: str = ""
+    #: How long the server waits for a silent worker before another gets its job.
+    lease_seconds: float = Field(60, ge=1, le=86_400)
     #: The evaluation cache of each process that plays, in megabytes.
     cache_mb: int = Field(256, ge=0, le=1_000_000)
 

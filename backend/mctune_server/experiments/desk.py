@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 from sqlalchemy import delete, func, select, update
@@ -16,7 +16,7 @@ from mctune.stats import Sprt
 from mctune_server.experiments.computer import Computer
 from mctune_server.store.database import after_commit
 from mctune_server.store.files import FileStore
-from mctune_server.store.matches import resize
+from mctune_server.store.matches import catch_up, resize
 from mctune_server.store.tables import OPEN, ExperimentRow, FileRow, JobRow, MatchRow, Status
 
 
@@ -45,7 +45,7 @@ class Desk:
             number=0 if last is None else last + 1,
             role=role,
             spec=match,
-            needs=Needs.of(match.player, match.opponent, net=match.net),
+            needs=self._pinned(Needs.of(match.player, match.opponent, net=match.net)),
             length=pairs,
             sprt=sprt.start() if sprt else None,
         )
@@ -75,7 +75,7 @@ class Desk:
             key=key,
             kind=spec.kind,
             spec=spec.model_dump(mode="json"),
-            needs=spec.needs(),
+            needs=self._pinned(spec.needs()),
         )
         self.db.add(row)
         self.db.flush()
@@ -111,6 +111,19 @@ class Desk:
         """Make a finished experiment run again, as when it is extended."""
         if self.experiment.status == "finished":
             self.experiment.status, self.experiment.finished_at = "running", None
+            catch_up(self.db, self.experiment)
+
+    def _pinned(self, needs: Needs) -> Needs:
+        for net in needs.nets:
+            _pin(self.nets, net)
+        return needs
+
+
+@cache
+def _pin(nets: NetLibrary, net: str) -> None:
+    """Copy a shipped net into the user's library, since a later release may ship another in its place."""
+    if nets.find(net).shipped:
+        nets.add(nets.path(net))
 
 
 def end_experiment(db: Session, experiment: ExperimentRow, status: Status, error: str | None = None) -> None:

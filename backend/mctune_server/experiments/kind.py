@@ -11,6 +11,7 @@ from mctune.net.library import NetLibrary
 from mctune.specs.experiments import ExperimentSpec
 from mctune.specs.games import Match
 from mctune.specs.player import Player
+from mctune.stats import Sprt
 from mctune_server.experiments.desk import Desk
 from mctune_server.store.tables import ExperimentRow
 
@@ -30,6 +31,11 @@ class Outline:
     sample: Match | None = None
     #: How many games its verdict rests on.
     verdict_games: int | None = None
+    #: How many such verdicts there are, and the test that may stop them early.
+    comparisons: int = 1
+    sprt: Sprt | None = None
+    #: A part of it that ends after so many hours, or after so many of `games` if that comes first.
+    timed: tuple[float, int | None] | None = None
     warnings: list[str] = field(default_factory=list)
 
 

@@ -46,6 +46,7 @@ class MatchKind(Kind[MatchSpec, ResolvedMatch]):
             games=2 * resolved.pairs,
             sample=resolved.match,
             verdict_games=2 * resolved.pairs,
+            sprt=resolved.sprt,
             warnings=warnings_for(resolved.match),
         )
 

@@ -1,10 +1,20 @@
-"""Column types that hold pydantic models. Rows notice a new value, but not an edit in place."""
+"""Column types. Rows notice when a model is replaced, but not when it is edited in place."""
 
 import zlib
 from typing import Any
 
 from pydantic import BaseModel
-from sqlalchemy import JSON, Dialect, LargeBinary, TypeDecorator
+from sqlalchemy import JSON, Dialect, LargeBinary, Text, TypeDecorator
+
+
+class AnyText(TypeDecorator[str]):
+    """Text, such as a program's last output, with what PostgreSQL would refuse replaced."""
+
+    impl = Text
+    cache_ok = True
+
+    def process_bind_param(self, value: str | None, dialect: Dialect) -> str | None:
+        return value and value.replace("\0", "\ufffd").encode(errors="replace").decode()
 
 
 class Model(TypeDecorator[Any]):

@@ -10,7 +10,7 @@ from mctune import ENGINE_VERSION
 from mctune.specs.games import Match, PairResult
 from mctune.specs.jobs import Abilities, Needs
 from mctune.stats import NO_PAIRS, SprtState, Summary, summarize
-from mctune_server.store.columns import Model, PackedModel
+from mctune_server.store.columns import AnyText, Model, PackedModel
 from mctune_server.store.tally import Tally
 
 Status = Literal["queued", "running", "paused", "finished", "cancelled", "failed"]
@@ -34,7 +34,7 @@ class Row(DeclarativeBase):
         }
     )
     type_annotation_map: ClassVar[dict[Any, Any]] = {
-        str: Text,
+        str: AnyText,
         float: Double,
         dict[str, Any]: JSON(none_as_null=True),
     }
@@ -80,6 +80,10 @@ class ExperimentRow(Row):
     created_at: Mapped[float] = mapped_column(default=time.time)
     started_at: Mapped[float | None]
     finished_at: Mapped[float | None]
+
+    @property
+    def is_active(self) -> bool:
+        return self.status in ACTIVE
 
 
 class MatchRow(Row):
@@ -157,8 +161,7 @@ class PairRow(Row):
             sqlite_where=text("status = 'counted'"),
             postgresql_where=text("status = 'counted'"),
         ),
-        Index(None, "match_id", "status", "number"),
-        Index(None, "match_id", "opening"),
+        Index(None, "match_id", "opening", "number"),
     )
 
     id: Mapped[int] = mapped_column(primary_key=True)
@@ -199,9 +202,12 @@ class JobRow(Row):
     needs: Mapped[Needs] = mapped_column(Model(Needs))
     status: Mapped[JobStatus] = mapped_column(Text, default="waiting")
     worker_id: Mapped[str | None]
-    leased_at: Mapped[float | None]
-    #: When its worker last reported, and how many simulations it had run by then.
-    renewed_at: Mapped[float | None]
+    #: The seconds that its pairs were expected to take, at a pace of 1, when it was leased.
+    cost: Mapped[float] = mapped_column(default=0.0)
+    #: When its worker last reported, that report's number, and what it had spent on the job by then.
+    renewed_at: Mapped[float] = mapped_column(default=0.0)
+    serial: Mapped[int] = mapped_column(default=0)
+    seconds: Mapped[float] = mapped_column(default=0.0)
     simulations: Mapped[int] = mapped_column(BigInteger, default=0)
     #: The workers that it has failed on since it last made progress, once for each failure.
     failed_on: Mapped[list[str]] = mapped_column(JSON, default=list)

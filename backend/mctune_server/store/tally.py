@@ -1,6 +1,10 @@
 """What a match's games show besides its score."""
 
+from typing import Self
+
 from pydantic import BaseModel, Field
+
+from mctune.specs.games import PairResult
 
 
 class Tally(BaseModel):
@@ -19,3 +23,23 @@ class Tally(BaseModel):
     repeated_openings: int = Field(0, description="Pairs whose opening an earlier pair had.")
     moves: int = 0
     unreplayable: int = Field(0, description="Pairs played on a GPU or with an outside engine.")
+
+    def plus(self, pair: PairResult, repeated: bool) -> Self:
+        first, second = pair.games
+        endings = [game.ending for game in pair.games]
+        audited = [game for game in pair.games if game.would_adjudicate]
+        gains = {
+            "points_as_black": {"B": 1, None: 0.5, "W": 0}[first.winner],
+            "points_as_white": {"W": 1, None: 0.5, "B": 0}[second.winner],
+            "split_pairs": first.winner is not None and first.winner == second.winner,
+            "capped": endings.count("capped"),
+            "adjudicated": endings.count("adjudicated"),
+            "resigned": endings.count("resigned"),
+            "forfeited": endings.count("forfeit"),
+            "audited": len(audited),
+            "misjudged": sum(game.would_adjudicate != game.winner for game in audited),
+            "repeated_openings": repeated,
+            "moves": sum(len(game.moves.split()) for game in pair.games),
+            "unreplayable": not pair.replayable,
+        }
+        return self.model_copy(update={name: getattr(self, name) + gain for name, gain in gains.items()})

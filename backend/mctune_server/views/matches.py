@@ -1,9 +1,11 @@
 """A match as its page shows it, whichever kind of experiment it belongs to."""
 
+import math
+
 from pydantic import BaseModel, Field
 
 from mctune.specs.games import Match
-from mctune.stats import SprtState, Summary, summarize
+from mctune.stats import MIN_PAIRS, Z95, SprtState, Summary, summarize
 from mctune_server.store.tables import MatchRow
 from mctune_server.store.tally import Tally
 
@@ -14,6 +16,20 @@ class CurvePoint(BaseModel):
     low: float | None
     high: float | None
     llr: float | None
+
+
+class Share(BaseModel):
+    """A share of the points over independent games, with Wilson's 95% interval."""
+
+    win_rate: float | None = None
+    low: float | None = None
+    high: float | None = None
+
+
+class Colours(BaseModel):
+    as_black: Share = Field(description="The first player's score with Black.")
+    as_white: Share
+    black: Share = Field(description="Black's score, whoever played it.")
 
 
 class MatchView(BaseModel):
@@ -27,15 +43,13 @@ class MatchView(BaseModel):
     games_planned: int
     complete: bool
     summary: Summary
-    black_win_rate: float | None = Field(description="Black's share of the points, whoever played it.")
+    colours: Colours
     tally: Tally
     sprt: SprtState | None
     curve: list[CurvePoint] = Field(description="The running result, thinned.")
 
 
 def match_view(match: MatchRow) -> MatchView:
-    tally = match.tally
-    black_points = tally.points_as_black + match.done - tally.points_as_white
     steps = [counts for counts in match.history if counts != match.counts]
     return MatchView(
         id=match.id,
@@ -48,11 +62,28 @@ def match_view(match: MatchRow) -> MatchView:
         games_planned=2 * match.length,
         complete=match.is_complete,
         summary=match.summary,
-        black_win_rate=black_points / (2 * match.done) if match.done else None,
-        tally=tally,
+        colours=_colours(match.tally, match.done),
+        tally=match.tally,
         sprt=match.sprt,
         curve=[_point(counts, match.sprt) for counts in [*steps, match.counts] if any(counts)],
     )
+
+
+def _colours(tally: Tally, pairs: int) -> Colours:
+    as_black, as_white = tally.points_as_black, tally.points_as_white
+    # A pair's games share an opening, so they count as one trial: the interval errs on the wide side.
+    black = (as_black + pairs - as_white) / 2
+    return Colours(
+        as_black=_share(as_black, pairs), as_white=_share(as_white, pairs), black=_share(black, pairs)
+    )
+
+
+def _share(points: float, trials: int) -> Share:
+    if trials < MIN_PAIRS:
+        return Share(win_rate=points / trials if trials else None)
+    centre = (points + Z95**2 / 2) / (trials + Z95**2)
+    radius = Z95 * math.sqrt(points * (trials - points) / trials + Z95**2 / 4) / (trials + Z95**2)
+    return Share(win_rate=points / trials, low=max(centre - radius, 0), high=min(centre + radius, 1))
 
 
 def _point(counts: list[int], sprt: SprtState | None) -> CurvePoint:

@@ -1,10 +1,10 @@
 """What users ask for: the fields that all experiments share, and the kind `match`."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
-from mctune.specs.base import Spec, Text
+from mctune.specs.base import MAX_GAMES, Numeric, PlayerText, Spec
 from mctune.specs.games import Conditions
 from mctune.stats import Sprt
 
@@ -13,17 +13,26 @@ MAX_NOTES = 20_000
 MAX_PRIORITY = 100
 
 
+def _storable(text: str) -> str:
+    if "\0" in text:
+        raise ValueError("text cannot hold a NUL character")
+    return text
+
+
+Name = Annotated[str, Field(max_length=MAX_NAME), AfterValidator(_storable)]
+Notes = Annotated[str, Field(max_length=MAX_NOTES), AfterValidator(_storable)]
+Priority = Annotated[int, Field(ge=-MAX_PRIORITY, le=MAX_PRIORITY), Numeric]
+Games = Annotated[int, Field(ge=1, le=MAX_GAMES), Numeric]
+
+
 class ExperimentSpec(Spec):
     """Each kind narrows `kind` to its own name, and adds its fields."""
 
     kind: str
-    name: Text = Field("", max_length=MAX_NAME, description="Left empty, it says what is played.")
-    notes: Text = Field("", max_length=MAX_NOTES, description="Anything that you want to remember.")
-    priority: int = Field(
-        0,
-        ge=-MAX_PRIORITY,
-        le=MAX_PRIORITY,
-        description="Higher priorities are served first. Equal ones share the workers evenly.",
+    name: Name = Field("", description="Left empty, it says what is played.")
+    notes: Notes = Field("", description="Anything that you want to remember.")
+    priority: Priority = Field(
+        0, description="Higher priorities are served first. Equal ones share the workers evenly."
     )
 
 
@@ -31,7 +40,9 @@ class MatchSpec(Conditions, ExperimentSpec):
     """One player against another."""
 
     kind: Literal["match"]
-    player: str = Field(description="The player under test. Results are seen from its side.")
-    opponent: str = Field("standard", description="The player to beat.")
-    games: int = Field(200, description="Rounded up to whole pairs. With an SPRT, the most that are played.")
+    player: PlayerText = Field(description="The player under test. Results are seen from its side.")
+    opponent: PlayerText = Field("standard", description="The player to beat.")
+    games: Games = Field(
+        200, description="Rounded up to whole pairs. With an SPRT, the most that are played."
+    )
     sprt: Sprt | None = Field(None, description="Stop as soon as this sequential test reaches a verdict.")

@@ -8,12 +8,16 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BaseModel, Field
 
-from mctune.specs.base import Spec, Text
+from mctune.specs.base import Spec
+from mctune.specs.experiments import Name
 from mctune.specs.games import Match, PairResult
 from mctune.specs.player import Player
 
 Hash = Annotated[str, Field(pattern=r"^[0-9a-f]{64}$")]
-Name = Annotated[Text, Field(max_length=200)]
+
+#: The one Celery task, and its queue. It names no job: it tells an idle worker to come and claim one.
+TASK = "mctune.work"
+QUEUE = "mctune"
 
 MAX_MESSAGE = 10_000
 MAX_PAIRS_PER_REPORT = 256
@@ -38,7 +42,7 @@ class Needs(Spec):
 
 
 class JobSpec(Spec):
-    """The base of each job kind's specification. `kind` names the module of `mctune_worker.jobs` that does it."""
+    """A job's specification. `kind` names the module of `mctune_worker.jobs` that does it."""
 
     kind: ClassVar[str]
 
@@ -78,17 +82,25 @@ class Abilities(Spec):
 
 
 class Greeting(Spec):
-    """A worker's sign of life, sent when it starts, when it asks for a job, and while it has none."""
+    """A worker's sign of life, sent every few seconds."""
 
     name: Name
     abilities: Abilities | None = Field(None, description="Unknown until the worker has loaded the engine.")
     local: bool = Field(False, description="Whether it belongs to the server, and so ends with it.")
 
 
+class Claim(Greeting):
+    """A worker asks for a job."""
+
+    beside: int | None = Field(
+        None, ge=0, lt=2**31, description="The job that it has set aside, if it was told to interrupt one."
+    )
+
+
 class Farewell(Spec):
     """A worker's process has ended, so its jobs need not wait for their leases to run out."""
 
-    crash: Annotated[Text, Field(max_length=MAX_MESSAGE)] | None = None
+    crash: Annotated[str, Field(max_length=MAX_MESSAGE)] | None = None
 
 
 class Welcome(BaseModel):
@@ -105,22 +117,27 @@ class Assignment(BaseModel):
     kind: str
     spec: dict[str, Any]
     nets: tuple[str, ...]
+    wait_seconds: float = Field(description="When to report first.")
 
 
 class Failure(Spec):
-    message: Annotated[Text, Field(max_length=MAX_MESSAGE)]
+    message: Annotated[str, Field(max_length=MAX_MESSAGE)]
     final: bool = Field(False, description="Whether trying again cannot help.")
 
 
 class Report(Spec):
     """News of a job, which also renews its lease. A repeated report changes nothing."""
 
+    serial: int = Field(
+        ge=1, lt=2**31, description="Counts the assignment's reports. A repeat keeps its number."
+    )
     state: Literal["running", "done", "failed", "released"] = "running"
     pairs: tuple[PairResult, ...] = Field((), max_length=MAX_PAIRS_PER_REPORT)
     progress: dict[str, Any] | None = None
     result: dict[str, Any] | None = None
     failure: Failure | None = None
-    simulations: int = Field(0, ge=0, le=2**53, description="Since the job was assigned.")
+    seconds: float = Field(0, ge=0, le=1e9, description="Spent on the job since it was assigned.")
+    simulations: int = Field(0, ge=0, le=2**53, description="Run in that time.")
 
 
 class Orders(BaseModel):
@@ -128,3 +145,4 @@ class Orders(BaseModel):
 
     stop: bool = Field(False, description="Drop the job: it is no longer wanted, or no longer yours.")
     interrupt: bool = Field(False, description="More pressing work waits. Do it, then go on with this job.")
+    wait_seconds: float = Field(1.0, description="When to report next.")

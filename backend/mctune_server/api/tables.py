@@ -1,0 +1,56 @@
+"""Responses that a browser saves: streamed, and with users' text kept as text."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
+from typing import Any
+from urllib.parse import quote
+
+from fastapi.responses import StreamingResponse
+
+from mctune_server.store.tables import ExperimentRow
+
+_CHUNK = 1 << 16
+
+
+class CsvResponse(StreamingResponse):
+    media_type = "text/csv"
+
+
+def attachment(experiment: ExperimentRow, filename: str) -> dict[str, str]:
+    """Headers that name a download after its experiment, as in `3-softmax-2-games.csv`."""
+    words = "-".join(re.findall(r"\w+", experiment.name))[:50]
+    name = quote("-".join(filter(None, [str(experiment.id), words, filename])))
+    return {
+        "Content-Disposition": f"attachment; filename=\"{experiment.id}-{filename}\"; filename*=UTF-8''{name}"
+    }
+
+
+def csv_response(
+    experiment: ExperimentRow, filename: str, header: Sequence[str], rows: Iterable[Sequence[Any]]
+) -> StreamingResponse:
+    """`rows` is read after the route has returned, so a lazy one must open its own sessions."""
+    return CsvResponse(_csv_chunks(chain([header], rows)), headers=attachment(experiment, filename))
+
+
+def _csv_chunks(rows: Iterable[Sequence[Any]]) -> Iterator[str]:
+    buffer = io.StringIO()
+    writer = csv.writer(buffer)
+    for row in rows:
+        writer.writerow(map(_cell, row))
+        if buffer.tell() > _CHUNK:
+            yield buffer.getvalue()
+            buffer.seek(0)
+            buffer.truncate()
+    yield buffer.getvalue()
+
+
+def _cell(value: Any) -> Any:
+    """A spreadsheet would run text that starts like a formula, unless an apostrophe comes first."""
+    if isinstance(value, str) and (
+        value.lstrip().startswith(("=", "+", "-", "@")) or value.startswith(("\t", "\r"))
+    ):
+        return f"'{value}"
+    return value

@@ -1,0 +1,23 @@
+"""The web application."""
+
+from fastapi import FastAPI
+
+from mctune import __version__
+from mctune_server.api.dashboard import Dashboard
+from mctune_server.api.guard import Guard
+from mctune_server.api.problems import PROBLEMS, explain_errors
+from mctune_server.api.routers import ROUTERS
+from mctune_server.service import Service
+
+
+def create_app(service: Service, public: bool = False) -> FastAPI:
+    """`public` says that it listens on more than the loopback address."""
+    # FastAPI's own documentation pages load their scripts from a CDN.
+    app = FastAPI(title="mctune", version=__version__, docs_url=None, redoc_url=None)
+    app.state.service = service
+    for router in ROUTERS:
+        app.include_router(router, prefix="/api", responses=PROBLEMS)
+    app.router.default = Dashboard()
+    explain_errors(app)
+    app.add_middleware(Guard, settings=service.settings, public=public)
+    return app

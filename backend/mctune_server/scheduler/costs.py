@@ -1,0 +1,52 @@
+"""Rough costs of games, to size jobs and to estimate times. Each worker's measured pace corrects them."""
+
+import math
+from functools import lru_cache
+
+from mctune.net.library import NetLibrary
+from mctune.specs.games import Match
+from mctune.specs.player import Player
+
+# Seconds on one core of a recent server.
+_SIMULATION = 4e-6
+_MULTIPLY_ADD = 2e-12  # of a plain convolution, allowing for the cache and for Winograd's savings
+_PLAYOUT_POINT = 3e-7
+_OUTSIDE_MOVE = 0.1
+
+_MOVES_PER_POINT = 0.8
+
+#: A job is the longest that new work waits for a worker, and the most that a killed worker loses.
+_JOB_SECONDS = 10
+_LONGEST_JOB_SECONDS = 600
+#: Fewer pairs leave the lockstep batch part empty.
+_FULL_BATCH = 18
+_SMALLEST_SHARE = 4
+
+
+def pair_seconds(match: Match, nets: NetLibrary) -> float:
+    """What a pair takes at a pace of 1. Over its two games each player makes one game's worth of moves."""
+    points = match.size**2
+    sides = (match.player, match.opponent)
+    return _MOVES_PER_POINT * points * sum(_move_seconds(side, points, nets) for side in sides)
+
+
+def job_size(seconds_per_pair: float, share: int, in_lockstep: bool, on_gpu: bool) -> int:
+    """How many pairs make a job. `share` is one worker's part of what its experiment has left."""
+    fewest = min(_FULL_BATCH, math.ceil(_LONGEST_JOB_SECONDS / seconds_per_pair)) if in_lockstep else 1
+    most = 256 if on_gpu else 64
+    size = min(max(round(_JOB_SECONDS / seconds_per_pair), fewest), most)
+    return min(size, max(share, min(_SMALLEST_SHARE, fewest)))
+
+
+def _move_seconds(player: Player, points: int, nets: NetLibrary) -> float:
+    if player.engine:
+        return _OUTSIDE_MOVE
+    evaluation = _multiply_adds(nets, player.net) * _MULTIPLY_ADD if player.net else 0
+    playout = points * _PLAYOUT_POINT if player.rollout else 0
+    return player.sims * (_SIMULATION + evaluation + playout)
+
+
+@lru_cache(maxsize=256)
+def _multiply_adds(nets: NetLibrary, net: str) -> int:
+    info = nets.find(net)
+    return 2 * info.blocks * 9 * info.filters**2 * info.size**2

@@ -1,0 +1,94 @@
+"""The server's side of the conversation with workers. Each method is one transaction."""
+
+import time
+from collections.abc import Callable
+from functools import lru_cache
+
+from sqlalchemy import inspect
+from sqlalchemy.orm import Session
+
+from mctune.net.library import NetLibrary
+from mctune.specs.games import Match
+from mctune.specs.jobs import Assignment, Claim, Farewell, Greeting, Orders, Report
+from mctune_server.errors import NotFound
+from mctune_server.scheduler import workforce
+from mctune_server.scheduler.claims import lease, next_work, report_interval
+from mctune_server.scheduler.reports import refereed, take_report
+from mctune_server.scheduler.shares import Shares
+from mctune_server.store.database import Database, after_commit, get_row
+from mctune_server.store.tables import ExperimentRow, FileRow, JobRow, MatchRow, WorkerRow
+
+
+class Dispatcher:
+    def __init__(
+        self, database: Database, nets: NetLibrary, lease_seconds: float, poke: Callable[[int | None], None]
+    ) -> None:
+        self._database, self._nets, self._lease_seconds, self._poke = database, nets, lease_seconds, poke
+        self._shares = Shares()
+        self._match_of = lru_cache(maxsize=512)(self._read_match)
+
+    def greet(self, worker_id: str, greeting: Greeting) -> None:
+        with self._database.writing() as db:
+            workforce.greet(db, worker_id, greeting)
+
+    def dismiss(self, worker_id: str, farewell: Farewell) -> None:
+        with self._database.writing() as db:
+            if worker := db.get(WorkerRow, worker_id):
+                workforce.dismiss(db, worker, farewell.crash)
+        self._poke(None)
+
+    def claim(self, worker_id: str, claim: Claim) -> Assignment | None:
+        with self._database.writing() as db:
+            worker = workforce.greet(db, worker_id, claim)
+            beside = None
+            if claim.beside is None:
+                # It holds a job only if the reply to its last claim was lost.
+                for job in workforce.jobs_of(db, worker):
+                    workforce.release(job)
+            elif (beside := db.get(JobRow, claim.beside)) is None:
+                return None
+            return self._assign(db, worker, beside)
+
+    def report(self, worker_id: str, job_id: int, report: Report) -> Orders:
+        # Checking games takes longer than storing them, and needs no lock.
+        try:
+            report = refereed(report, *self._match_of(job_id)) if report.pairs else report
+        except NotFound:
+            return Orders(stop=True)
+        with self._database.writing() as db:
+            worker, job = db.get(WorkerRow, worker_id), db.get(JobRow, job_id)
+            if worker is None or job is None:
+                return Orders(stop=True)
+            worker.has_left, worker.seen_at = False, time.time()
+            if take_report(db, job, worker, report, self._shares):
+                after_commit(db, lambda: self._poke(job.experiment_id))
+            db.flush()
+            if not inspect(job).persistent or (job.status, job.worker_id) != ("leased", worker_id):
+                return Orders(stop=True)
+            return Orders(
+                interrupt=next_work(db, self._shares, worker, beside=job) is not None,
+                wait_seconds=report_interval(db, job, self._lease_seconds),
+            )
+
+    def keep_upload(self, job_id: int, file_hash: str) -> None:
+        with self._database.writing() as db:
+            if (experiment := get_row(db, JobRow, job_id).experiment_id) is not None:
+                db.merge(FileRow(experiment_id=experiment, hash=file_hash))
+
+    def _assign(self, db: Session, worker: WorkerRow, beside: JobRow | None) -> Assignment | None:
+        while work := next_work(db, self._shares, worker, beside):
+            wait = report_interval(db, work, self._lease_seconds)
+            if assignment := lease(db, work, worker, self._nets, wait):
+                break
+        else:
+            return None
+        if isinstance(work, MatchRow) and work.cut == work.length:
+            # Its kind may want to order more before the next worker comes.
+            after_commit(db, lambda: self._poke(work.experiment_id))
+        return assignment
+
+    def _read_match(self, job_id: int) -> tuple[Match, int]:
+        """The match that a job plays, and its engine version."""
+        with self._database.reading() as db:
+            match = get_row(db, MatchRow, get_row(db, JobRow, job_id).match_id or 0)
+            return match.spec, db.get_one(ExperimentRow, match.experiment_id).engine_version

@@ -1,0 +1,21 @@
+"""Deletes what has served its purpose."""
+
+import time
+
+from sqlalchemy import delete, select
+
+from mctune_server.store.database import Database
+from mctune_server.store.files import FileStore
+from mctune_server.store.tables import FileRow, JobRow, WorkerRow
+
+_HOUR = 3600
+_WEEK = 7 * 24 * _HOUR
+
+
+def sweep(database: Database, files: FileStore) -> None:
+    week_ago = time.time() - _WEEK
+    with database.writing() as db:
+        db.execute(delete(JobRow).where(JobRow.experiment_id.is_(None), JobRow.created_at < week_ago))
+        db.execute(delete(WorkerRow).where(WorkerRow.has_left, WorkerRow.seen_at < week_ago))
+        kept = set(db.scalars(select(FileRow.hash)))
+    files.sweep(kept, grace_seconds=_HOUR)

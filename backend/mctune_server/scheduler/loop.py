@@ -1,0 +1,111 @@
+"""The thread that moves experiments on, and takes back leases that have run out."""
+
+import logging
+import threading
+import time
+from typing import TYPE_CHECKING
+
+from mctune.errors import MctuneError
+from mctune_server.experiments.registry import KINDS
+from mctune_server.scheduler import workforce
+from mctune_server.scheduler.backlog import active_experiments
+from mctune_server.scheduler.housekeeping import sweep
+from mctune_server.store.database import OUTAGES, describe_outage
+from mctune_server.store.tables import ExperimentRow
+
+if TYPE_CHECKING:
+    from mctune_server.service import Service
+
+_BEAT_SECONDS = 1.0
+_SWEEP_SECONDS = 600
+#: A longer gap between beats means that this machine slept, or that the database was away.
+_GAP_SECONDS = 10
+
+log = logging.getLogger(__name__)
+
+
+class Scheduler(threading.Thread):
+    def __init__(self, service: "Service") -> None:
+        super().__init__(name="scheduler", daemon=True)
+        self._service = service
+        self._due, self._stopping = threading.Event(), threading.Event()
+        self._poked: set[int] = set()
+        self._beaten_at = self._swept_at = 0.0
+        self._awake_since = time.time()
+        self._trouble: str | None = None
+
+    def poke(self, experiment: int | None = None) -> None:
+        """Have an experiment advanced soon, and idle workers woken if there is work."""
+        if experiment is not None:
+            self._poked.add(experiment)
+        self._due.set()
+
+    def stop(self) -> None:
+        self._stopping.set()
+        self._due.set()
+
+    def run(self) -> None:
+        while not self._stopping.is_set():
+            self._due.clear()
+            started = time.monotonic()
+            self._try_step()
+            # However large its studies, the scheduler leaves most of the time to requests.
+            self._stopping.wait(min(3 * (time.monotonic() - started), 2 * _BEAT_SECONDS))
+            self._due.wait(_BEAT_SECONDS)
+
+    def step(self) -> None:
+        if abs(time.time() - self._beaten_at) >= _BEAT_SECONDS:
+            self._beat()
+        for experiment in sorted(self._poked):
+            self._poked.discard(experiment)
+            self.advance(experiment)
+        self._service.waker.nudge()
+        if time.time() - self._swept_at > _SWEEP_SECONDS:
+            self._swept_at = time.time()
+            sweep(self._service.database, self._service.files)
+
+    def advance(self, experiment_id: int) -> None:
+        """Let an experiment's kind look at it. If the kind raises, that experiment fails, and no other."""
+        try:
+            with self._service.database.writing() as db:
+                experiment = db.get(ExperimentRow, experiment_id)
+                if experiment and experiment.is_active:
+                    kind = KINDS[experiment.kind]
+                    kind.advance(kind.resolved_of(experiment), self._service.desk(db, experiment))
+        except OUTAGES:
+            raise
+        except Exception as error:
+            if not isinstance(error, MctuneError):
+                log.exception("Experiment %d failed", experiment_id)
+            cause = str(error) if isinstance(error, MctuneError) else f"{type(error).__name__}: {error}"
+            with self._service.edit(experiment_id) as desk:
+                desk.finish("failed", cause)
+
+    def _beat(self) -> None:
+        self._service.ownership.confirm()
+        now, lease = time.time(), self._service.settings.lease_seconds
+        elapsed = now - self._beaten_at
+        if not 0 <= elapsed < _GAP_SECONDS:
+            self._awake_since, elapsed = now, 0
+        with self._service.database.writing() as db:
+            # Workers cannot be blamed for silence while nobody listened.
+            if now - self._awake_since > lease:
+                workforce.expire(db, now - lease)
+            at_work = {job.experiment_id for job in workforce.leased_jobs(db)}
+            for experiment in active_experiments(db):
+                experiment.running_seconds += elapsed * (experiment.id in at_work)
+                self._poked.add(experiment.id)
+        self._beaten_at = now
+
+    def _try_step(self) -> None:
+        try:
+            self.step()
+        except (*OUTAGES, MctuneError) as error:
+            if (trouble := describe_outage(error)) != self._trouble:
+                log.warning("Cannot use the database, and will keep trying: %s", trouble)
+            self._trouble = trouble
+        except Exception as error:
+            log.exception("The scheduler met an error, and goes on")
+            self._trouble = repr(error)
+        else:
+            self._trouble = None

@@ -1,0 +1,113 @@
+"""Taking in what a worker reports on a job. Reports may come late, twice, or from a former holder."""
+
+import time
+
+from sqlalchemy.orm import Session
+
+from mctune.errors import InputError
+from mctune.specs.games import Match
+from mctune.specs.jobs import Failure, Report
+from mctune_server.scheduler.shares import Shares
+from mctune_server.scheduler.workforce import fail, release
+from mctune_server.store.matches import absorb, missing_numbers, store_pairs
+from mctune_server.store.tables import ExperimentRow, JobRow, MatchRow, WorkerRow
+
+
+def refereed(report: Report, match: Match, engine_version: int) -> Report:
+    """The report, or a failure in its place if one of its games is illegal or wrongly scored."""
+    # Loaded on first use, so that the server starts without waiting for Numba.
+    from mctune.play.referee import check_pair
+
+    for result in report.pairs:
+        try:
+            if result.engine_version != engine_version:
+                raise InputError(f"it was played by engine version {result.engine_version}")
+            check_pair(match, result)
+        except InputError as error:
+            failure = Failure(message=f"The server refused pair {result.number}: {error}")
+            return report.model_copy(update={"state": "failed", "failure": failure, "pairs": ()})
+    return report
+
+
+def take_report(db: Session, job: JobRow, worker: WorkerRow, report: Report, shares: Shares) -> bool:
+    """Return whether the job's experiment has reason to move on."""
+    experiment = db.get(ExperimentRow, job.experiment_id) if job.experiment_id is not None else None
+    is_wanted = experiment is None or experiment.is_active
+    is_holder = job.worker_id == worker.id
+    if job.status not in ("waiting", "leased") or (is_holder and report.serial <= job.serial):
+        return False
+    moved = _take_pairs(db, job, worker, report, is_holder, is_wanted)
+    if is_holder:
+        _account(job, worker, report, experiment, shares)
+    if _is_complete(db, job, report):
+        _complete(db, job, worker, report, is_holder)
+        return moved or job.match_id is None
+    if is_holder and is_wanted:
+        _follow(db, job, worker, report)
+    return moved
+
+
+def _take_pairs(
+    db: Session, job: JobRow, worker: WorkerRow, report: Report, is_holder: bool, is_wanted: bool
+) -> bool:
+    """Good games are kept whoever brings them. A paused experiment absorbs them when it goes on."""
+    if job.match_id is None or not report.pairs:
+        return False
+    match = db.get_one(MatchRow, job.match_id)
+    # Only the holder's serial numbers tell a repeated void attempt from a new one.
+    results = [
+        result
+        for result in report.pairs
+        if job.start <= result.number < job.stop and (is_holder or result.void is None)
+    ]
+    if counted := store_pairs(db, match, results, worker.name):
+        worker.pairs += counted
+        job.failed_on = []
+        if is_wanted:
+            absorb(db, match)
+    return match.is_complete
+
+
+def _account(
+    job: JobRow, worker: WorkerRow, report: Report, experiment: ExperimentRow | None, shares: Shares
+) -> None:
+    seconds = max(report.seconds - job.seconds, 0)
+    if experiment:
+        experiment.worker_seconds += seconds
+        shares.charge(experiment.id, seconds)
+    if seconds > 0.1 and report.simulations > job.simulations:
+        speed = (report.simulations - job.simulations) / seconds
+        worker.simulations_per_second = _smoothed(worker.simulations_per_second, speed)
+    job.serial, job.seconds, job.simulations = report.serial, report.seconds, report.simulations
+    job.renewed_at = time.time()
+    if report.progress is not None:
+        job.progress = report.progress
+
+
+def _is_complete(db: Session, job: JobRow, report: Report) -> bool:
+    if job.match_id is None:
+        return report.state == "done"
+    return not missing_numbers(db, job.match_id, job.start, job.stop)
+
+
+def _complete(db: Session, job: JobRow, worker: WorkerRow, report: Report, is_holder: bool) -> None:
+    if job.match_id is None:
+        job.status, job.result, job.error = "done", report.result, None
+        return
+    if is_holder and report.seconds > 0.1:
+        worker.pace = _smoothed(worker.pace, job.cost / report.seconds)
+    db.delete(job)
+
+
+def _follow(db: Session, job: JobRow, worker: WorkerRow, report: Report) -> None:
+    if report.state == "running":
+        job.status = "leased"
+    elif report.state == "released":
+        release(job)
+        worker.last_error = report.failure.message if report.failure else worker.last_error
+    else:
+        fail(db, job, worker, report.failure or Failure(message="The worker left the job unfinished."))
+
+
+def _smoothed(earlier: float | None, latest: float) -> float:
+    return latest if earlier is None else 0.7 * earlier + 0.3 * latest

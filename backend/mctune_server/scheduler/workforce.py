@@ -1,0 +1,81 @@
+"""The workers that the server knows, and the leases that they hold."""
+
+import time
+from collections.abc import Sequence
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from mctune.specs.jobs import Failure, Greeting
+from mctune_server.experiments.desk import end_experiment
+from mctune_server.store.tables import ExperimentRow, JobRow, WorkerRow
+
+#: A job that fails this often without progress in between is given up, and its experiment with it.
+MAX_FAILURES = 4
+
+
+def greet(db: Session, worker_id: str, greeting: Greeting) -> WorkerRow:
+    worker = db.get(WorkerRow, worker_id) or WorkerRow(id=worker_id)
+    worker.name, worker.local, worker.abilities = greeting.name, greeting.local, greeting.abilities
+    worker.has_left, worker.seen_at = False, time.time()
+    db.add(worker)
+    db.flush()
+    return worker
+
+
+def dismiss(db: Session, worker: WorkerRow, crash: str | None = None) -> None:
+    """Give a worker's jobs to others. Only a crash counts against them: a lost lease is no failure."""
+    worker.has_left = True
+    held = jobs_of(db, worker)
+    if crash and not held:
+        _blame(worker, crash)
+    for job in held:
+        if crash:
+            fail(db, job, worker, Failure(message=crash))
+        else:
+            release(job)
+
+
+def present_workers(db: Session) -> Sequence[WorkerRow]:
+    return db.scalars(select(WorkerRow).filter_by(has_left=False)).all()
+
+
+def leased_jobs(db: Session) -> Sequence[JobRow]:
+    return db.scalars(select(JobRow).filter_by(status="leased").order_by(JobRow.id)).all()
+
+
+def jobs_of(db: Session, worker: WorkerRow) -> Sequence[JobRow]:
+    return db.scalars(select(JobRow).filter_by(status="leased", worker_id=worker.id)).all()
+
+
+def release(job: JobRow) -> None:
+    """The job remembers its worker, which gets it back if it reports before another claims it."""
+    job.status = "waiting"
+
+
+def fail(db: Session, job: JobRow, worker: WorkerRow, failure: Failure) -> None:
+    _blame(worker, failure.message)
+    job.status, job.worker_id, job.error = "waiting", None, failure.message
+    job.failed_on = [*job.failed_on, worker.name]
+    if not failure.final and len(job.failed_on) < MAX_FAILURES:
+        return
+    if job.experiment_id is None:
+        job.status = "failed"
+        return
+    cause = failure.message if failure.final else f"A job failed {MAX_FAILURES} times: {failure.message}"
+    end_experiment(db, db.get_one(ExperimentRow, job.experiment_id), "failed", cause)
+
+
+def expire(db: Session, silent_since: float) -> None:
+    """Give up on workers and leases that nothing has been heard of since then."""
+    for worker in db.scalars(
+        select(WorkerRow).filter_by(has_left=False).where(WorkerRow.seen_at < silent_since)
+    ):
+        worker.has_left = True
+    for job in db.scalars(select(JobRow).filter_by(status="leased").where(JobRow.renewed_at < silent_since)):
+        release(job)
+
+
+def _blame(worker: WorkerRow, message: str) -> None:
+    worker.failures += 1
+    worker.last_error = message

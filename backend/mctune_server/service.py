@@ -1,0 +1,126 @@
+"""The server's parts, put together. Routes reach everything through a `Service`."""
+
+import shutil
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Any, Self
+
+from sqlalchemy.exc import DatabaseError
+from sqlalchemy.orm import Session
+
+from mctune.errors import InputError
+from mctune.net.library import NetLibrary
+from mctune.settings import Settings
+from mctune.specs.experiments import ExperimentSpec
+from mctune.specs.games import Match
+from mctune.specs.jobs import JobSpec
+from mctune_server.events import Events
+from mctune_server.experiments.computer import Computer
+from mctune_server.experiments.desk import Desk
+from mctune_server.experiments.kind import Outline
+from mctune_server.experiments.registry import KINDS
+from mctune_server.scheduler import workforce
+from mctune_server.scheduler.broker import Waker, broker_url
+from mctune_server.scheduler.claims import count_workers
+from mctune_server.scheduler.costs import pair_seconds
+from mctune_server.scheduler.dispatch import Dispatcher
+from mctune_server.scheduler.loop import Scheduler
+from mctune_server.store.database import Database, database_url, describe_outage, get_row
+from mctune_server.store.files import FileStore
+from mctune_server.store.ownership import Ownership
+from mctune_server.store.tables import ExperimentRow, JobRow
+from mctune_server.store.upgrade import upgrade
+from mctune_server.views.experiments import experiment_view
+from mctune_server.views.responses import ExperimentView
+
+
+class Service:
+    """Making one takes the data and migrates it. Nothing moves until `start`."""
+
+    def __init__(self, settings: Settings, expected_workers: int = 0) -> None:
+        self.settings, self._expected_workers = settings, expected_workers
+        #: For files that last as long as a request.
+        self.scratch = settings.data / "scratch"
+        with ExitStack() as stack:
+            self._open_store(stack)
+            self.nets = NetLibrary(settings.data / "nets")
+            self.events = Events(self.database)
+            self.scheduler = Scheduler(self)
+            self.dispatcher = Dispatcher(
+                self.database, self.nets, settings.lease_seconds, self.scheduler.poke
+            )
+            self.waker = Waker(broker_url(settings), self.database)
+            self.computer = Computer(self.scheduler.poke)
+            stack.callback(self.computer.close)
+            self._closing = stack.pop_all()
+
+    def _open_store(self, stack: ExitStack) -> None:
+        self.database = Database(database_url(self.settings))
+        stack.callback(self.database.close)
+        try:
+            self.files = FileStore(self.settings.data / "files")
+            self.ownership = Ownership(self.settings.data, self.database.engine)
+            stack.callback(self.ownership.release)
+            self.ownership.take()
+            upgrade(self.database.engine)
+            shutil.rmtree(self.scratch, ignore_errors=True)
+            self.scratch.mkdir(exist_ok=True)
+        except OSError as error:
+            raise InputError(f"cannot keep data in {self.settings.data}: {error.strerror}") from None
+        except DatabaseError as error:
+            where = self.database.engine.url.render_as_string()
+            raise InputError(f"cannot open the database {where}: {describe_outage(error)}") from None
+
+    def start(self) -> None:
+        with self.database.writing() as db:
+            for worker in workforce.present_workers(db):
+                if worker.local:  # it ended with the server that started it
+                    workforce.dismiss(db, worker)
+        for thread in (self.scheduler, self.waker):
+            thread.start()
+            self._closing.callback(thread.join, 10)
+            self._closing.callback(thread.stop)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._closing.close()
+
+    def prepare(self, spec: ExperimentSpec) -> tuple[Any, Outline]:
+        """Check and resolve a specification, and store nothing."""
+        kind = KINDS[spec.kind]
+        resolved = kind.resolve(spec, self.nets)
+        return resolved, kind.outline(resolved, self.nets)
+
+    def desk(self, db: Session, experiment: ExperimentRow) -> Desk:
+        return Desk(db, experiment, self.nets, self.files, self.computer, max(count_workers(db), 1))
+
+    @contextmanager
+    def edit(self, experiment_id: int) -> Iterator[Desk]:
+        """A transaction on one experiment, which is advanced soon after."""
+        with self.database.writing() as db:
+            yield self.desk(db, get_row(db, ExperimentRow, experiment_id))
+        self.scheduler.poke(experiment_id)
+
+    def view(self, experiment_id: int) -> ExperimentView:
+        with self.database.reading() as db:
+            return experiment_view(db, get_row(db, ExperimentRow, experiment_id), self.waker.trouble)
+
+    def submit(self, spec: JobSpec) -> int:
+        """Queue a job that a user waits for, ahead of all experiments."""
+        job = JobRow(kind=spec.kind, spec=spec.model_dump(mode="json"), needs=spec.needs())
+        with self.database.writing() as db:
+            db.add(job)
+        self.waker.nudge()
+        return job.id
+
+    def worker_count(self) -> int:
+        with self.database.reading() as db:
+            return count_workers(db) or self._expected_workers
+
+    def estimate_seconds(self, match: Match, games: int) -> float | None:
+        """How long the present workers would take if they did nothing else, or None if there are none."""
+        with self.database.reading() as db:
+            pace = sum(worker.pace or 1 for worker in workforce.present_workers(db)) or self._expected_workers
+        return games / 2 * pair_seconds(match, self.nets) / pace if pace else None

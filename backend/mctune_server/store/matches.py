@@ -1,0 +1,120 @@
+"""Counting pairs: each once, and in scheduled order."""
+
+import hashlib
+from collections.abc import Iterable
+from itertools import takewhile
+
+from sqlalchemy import Select, delete, func, literal_column, select, update
+from sqlalchemy.orm import Session
+
+from mctune.specs.games import Opening, PairResult
+from mctune_server.store.tables import ExperimentRow, JobRow, MatchRow, PairRow
+
+#: A literal, not a parameter, or the databases could not use the partial index.
+IS_COUNTED = PairRow.status == literal_column("'counted'")
+
+_HISTORY_POINTS = 200
+_PAGE = 256
+
+
+def counted_pairs(match_id: int) -> Select[PairRow]:
+    """A match's counted pairs in order. Those from number `match.done` on are not yet part of its figures."""
+    return select(PairRow).where(PairRow.match_id == match_id, IS_COUNTED).order_by(PairRow.number)
+
+
+def missing_numbers(db: Session, match_id: int, start: int, stop: int) -> list[int]:
+    counted = set(db.scalars(_between(match_id, start, stop).with_only_columns(PairRow.number)))
+    return [number for number in range(start, stop) if number not in counted]
+
+
+def store_pairs(db: Session, match: MatchRow, results: Iterable[PairResult], worker: str) -> int:
+    """Store the attempts that are news, and return how many count. `absorb` puts them in the figures."""
+    results = list(results)
+    if not results:
+        return 0
+    numbers = [result.number for result in results]
+    missing = set(missing_numbers(db, match.id, min(numbers), max(numbers) + 1))
+    before = len(missing)
+    for result in results:
+        if result.number not in missing:
+            continue
+        row = PairRow(
+            match_id=match.id,
+            number=result.number,
+            result=result,
+            worker=worker,
+            engine_version=result.engine_version,
+        )
+        if result.void is None:
+            row.status, row.outcome, row.opening = "counted", result.half_points, _hash(result.opening)
+            missing.remove(result.number)
+        else:
+            row.status = "void"
+            match.tally = match.tally.model_copy(update={"void": match.tally.void + 1})
+        db.add(row)
+    return before - len(missing)
+
+
+def absorb(db: Session, match: MatchRow) -> None:
+    """Extend the match's figures over the pairs that now follow on without a gap."""
+    before = match.done
+    while not match.is_complete and (pairs := _next_pairs(db, match)):
+        for pair in pairs:
+            _count(db, match, pair)
+            if match.sprt and match.sprt.verdict:
+                _set_length(db, match, match.done)
+                break
+    db.get_one(ExperimentRow, match.experiment_id).games_played += 2 * (match.done - before)
+
+
+def catch_up(db: Session, experiment: ExperimentRow) -> None:
+    """Absorb what came in while the experiment stood still."""
+    unfinished = select(MatchRow).filter_by(experiment_id=experiment.id).where(MatchRow.done < MatchRow.cut)
+    for match in db.scalars(unfinished).all():
+        absorb(db, match)
+
+
+def resize(db: Session, match: MatchRow, pairs: int) -> None:
+    if not (match.sprt and match.sprt.verdict):
+        _set_length(db, match, max(pairs, match.done))
+        # A match that was once longer may have these pairs already.
+        absorb(db, match)
+
+
+def _set_length(db: Session, match: MatchRow, pairs: int) -> None:
+    if pairs < match.cut:
+        db.execute(delete(JobRow).where(JobRow.match_id == match.id, JobRow.start >= pairs))
+        db.execute(update(JobRow).where(JobRow.match_id == match.id, JobRow.stop > pairs).values(stop=pairs))
+    match.length, match.cut = pairs, min(match.cut, pairs)
+
+
+def _between(match_id: int, start: int, stop: int) -> Select[PairRow]:
+    return counted_pairs(match_id).where(PairRow.number >= start, PairRow.number < stop)
+
+
+def _next_pairs(db: Session, match: MatchRow) -> list[PairRow]:
+    ahead = _between(match.id, match.done, min(match.done + _PAGE, match.length))
+    numbers = enumerate(db.scalars(ahead.with_only_columns(PairRow.number)).all(), match.done)
+    unbroken = len(list(takewhile(lambda both: both[0] == both[1], numbers)))
+    return list(db.scalars(ahead.limit(unbroken))) if unbroken else []
+
+
+def _count(db: Session, match: MatchRow, pair: PairRow) -> None:
+    outcome = pair.result.half_points
+    same_opening = select(func.min(PairRow.number)).filter_by(match_id=match.id, opening=pair.opening)
+    with db.no_autoflush:
+        repeated = db.scalar(same_opening) != pair.number
+        match.tally = match.tally.plus(pair.result, repeated)
+        match.done += 1
+        match.cut = max(match.cut, match.done)
+        match.counts = [count + (index == outcome) for index, count in enumerate(match.counts)]
+        match.draws += sum(game.winner is None for game in pair.result.games)
+        match.sprt = match.sprt and match.sprt.after([outcome])
+        stride = 1 << (match.done // _HISTORY_POINTS).bit_length()
+        if match.done % stride == 0:
+            match.history = [*(counts for counts in match.history if sum(counts) % stride == 0), match.counts]
+
+
+def _hash(opening: Opening) -> int:
+    digest = hashlib.sha256(opening.model_dump_json().upper().encode()).digest()
+    return int.from_bytes(digest[:8], signed=True)

@@ -1,0 +1,60 @@
+"""Bring a database to the present schema."""
+
+import logging
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+from alembic import command
+from alembic.config import Config
+from alembic.migration import MigrationContext
+from alembic.script import ScriptDirectory
+from sqlalchemy import Connection, Engine
+
+from mctune.errors import InputError
+
+MIGRATIONS = Path(__file__).with_name("migrations")
+
+log = logging.getLogger(__name__)
+
+
+def upgrade(engine: Engine, migrations: Path = MIGRATIONS) -> None:
+    """Migrate in one transaction, after copying a SQLite file. Refuse a newer mctune's database."""
+    config = Config()
+    config.set_main_option("script_location", str(migrations).replace("%", "%%"))
+    scripts = ScriptDirectory.from_config(config)
+    with engine.connect() as connection:
+        current = MigrationContext.configure(connection).get_current_revision()
+    if current == scripts.get_current_head():
+        return
+    if current and current not in {script.revision for script in scripts.walk_revisions()}:
+        raise InputError(
+            f"a newer mctune wrote this database (schema {current}). Upgrade mctune to open it",
+            engine.url.render_as_string(),
+        )
+    if current and engine.name == "sqlite":
+        _back_up(Path(str(engine.url.database)), current)
+    with engine.connect() as connection:
+        _migrate(connection, config)
+
+
+def _migrate(connection: Connection, config: Config) -> None:
+    if connection.engine.name == "sqlite":
+        # Batch mode drops and recreates a table, which would cascade to the rows that refer to it.
+        connection.connection.cursor().execute("PRAGMA foreign_keys = OFF")
+        connection.detach()
+    with connection.begin():
+        config.attributes["connection"] = connection
+        command.upgrade(config, "head")
+
+
+def _back_up(path: Path, revision: str) -> None:
+    copy = path.with_name(f"{path.name}.schema-{revision}.bak")
+    draft = copy.with_suffix(".part")
+    try:
+        with closing(sqlite3.connect(path)) as source, closing(sqlite3.connect(draft)) as target:
+            source.backup(target)
+        draft.replace(copy)
+    finally:
+        draft.unlink(missing_ok=True)
+    log.warning("Upgrading the database. Its former state is kept in %s", copy)

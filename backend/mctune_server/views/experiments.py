@@ -1,0 +1,64 @@
+"""Experiments, in the list and one by one."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from mctune_server.experiments.registry import KINDS
+from mctune_server.scheduler.backlog import waiting_work, why_waiting
+from mctune_server.scheduler.workforce import present_workers
+from mctune_server.store.tables import ExperimentRow, JobRow, MatchRow
+from mctune_server.views.responses import ExperimentEntry, ExperimentView
+
+_COPIED = [name for name in ExperimentEntry.model_fields if hasattr(ExperimentRow, name)]
+#: The pace of an experiment's first moments says little.
+_SETTLING_SECONDS = 5
+
+
+def experiment_entries(db: Session, trouble: str | None) -> list[ExperimentEntry]:
+    """All of them, the newest first. `trouble` is what keeps all work waiting, if anything does."""
+    experiments = db.scalars(select(ExperimentRow).order_by(ExperimentRow.id.desc())).all()
+    return [ExperimentEntry(**fields) for fields in _fields(db, experiments, trouble)]
+
+
+def experiment_entry(db: Session, experiment: ExperimentRow, trouble: str | None) -> ExperimentEntry:
+    return ExperimentEntry(**_fields(db, [experiment], trouble)[0])
+
+
+def experiment_view(db: Session, experiment: ExperimentRow, trouble: str | None) -> ExperimentView:
+    kind = KINDS[experiment.kind]
+    [fields] = _fields(db, [experiment], trouble)
+    details = kind.details(kind.resolved_of(experiment), db, experiment)
+    return ExperimentView(**fields, spec=experiment.spec, resolved=experiment.resolved, details=details)
+
+
+def _fields(db: Session, experiments: Sequence[ExperimentRow], trouble: str | None) -> list[dict[str, Any]]:
+    headlines = select(MatchRow).join(ExperimentRow).where(MatchRow.number == ExperimentRow.headline_match)
+    if len(experiments) == 1:
+        headlines = headlines.where(ExperimentRow.id == experiments[0].id)
+    summaries = {match.experiment_id: match.summary for match in db.scalars(headlines)}
+    at_work = set(db.scalars(select(JobRow.experiment_id).filter_by(status="leased").distinct()))
+    idle = [experiment for experiment in experiments if experiment.is_active and experiment.id not in at_work]
+    workers = present_workers(db) if idle else []
+    waiting = {
+        row.id: trouble or why_waiting(next(waiting_work(db, row), None), row, workers) for row in idle
+    }
+    return [
+        {name: getattr(row, name) for name in _COPIED}
+        | {
+            "summary": summaries.get(row.id),
+            "waiting": waiting.get(row.id),
+            "seconds_left": _seconds_left(row),
+        }
+        for row in experiments
+    ]
+
+
+def _seconds_left(experiment: ExperimentRow) -> float | None:
+    """At the pace that it has had so far."""
+    played, planned = experiment.games_played, experiment.games_planned
+    if not (experiment.is_active and played and planned and experiment.running_seconds > _SETTLING_SECONDS):
+        return None
+    return max(planned - played, 0) * experiment.running_seconds / played

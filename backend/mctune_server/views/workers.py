@@ -1,0 +1,44 @@
+"""Workers and jobs."""
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from mctune_server.scheduler.backlog import why_waiting
+from mctune_server.scheduler.workforce import leased_jobs, present_workers
+from mctune_server.store.tables import JobRow, WorkerRow
+from mctune_server.views.responses import JobView, WorkerView
+
+_COPIED = [name for name in WorkerView.model_fields if hasattr(WorkerRow, name)]
+
+
+def worker_views(db: Session) -> list[WorkerView]:
+    """Those present, by name, and then the rest, leaving out any that was replaced and had no error."""
+    jobs = {job.worker_id: job for job in leased_jobs(db)}
+    workers = db.scalars(select(WorkerRow).order_by(WorkerRow.started_at)).all()
+    latest = {worker.name: worker for worker in workers}
+    shown = [row for row in workers if not row.has_left or row.last_error or latest[row.name] is row]
+    return [_view(row, jobs.get(row.id)) for row in sorted(shown, key=lambda row: (row.has_left, row.name))]
+
+
+def job_view(db: Session, job: JobRow) -> JobView:
+    return JobView(
+        id=job.id,
+        kind=job.kind,
+        status=job.status,
+        waiting=why_waiting(job, None, present_workers(db)) if job.status == "waiting" else None,
+        progress=job.progress,
+        result=job.result,
+        error=job.error,
+    )
+
+
+def _view(worker: WorkerRow, job: JobRow | None) -> WorkerView:
+    working = "busy" if job else "idle" if worker.abilities else "starting"
+    return WorkerView.model_validate(
+        {name: getattr(worker, name) for name in _COPIED}
+        | {
+            "status": "gone" if worker.has_left else working,
+            "job_kind": job and job.kind,
+            "experiment_id": job and job.experiment_id,
+        }
+    )

@@ -1,0 +1,158 @@
+"""A real `mctune serve` for tests, as a user would start it."""
+
+import csv
+import io
+import json
+import os
+import signal
+import subprocess
+import time
+from contextlib import suppress
+
+import httpx
+import psutil
+
+from tests.programs import MCTUNE
+
+#: Generous: the first start compiles the engine, perhaps on a busy machine.
+PATIENCE = 600
+
+
+def wait_until(condition, what="the condition", seconds=PATIENCE):
+    """The condition's first true value."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, f"gave up waiting for {what}"
+        time.sleep(0.05)
+    return value
+
+
+def is_alive(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    return False
+
+
+class Command:
+    """An mctune command in the background. Leaving the `with` block ends it and all that it started."""
+
+    def __init__(self, log, *arguments, env=None):
+        self.log, self.arguments, self.env = log, arguments, env or {}
+
+    def start(self):
+        self.log.parent.mkdir(parents=True, exist_ok=True)
+        with self.log.open("ab") as log:
+            self.process = psutil.Popen(
+                [*MCTUNE, *map(str, self.arguments)],
+                env=os.environ | {name: str(value) for name, value in self.env.items()},
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+                start_new_session=True,
+            )
+        return self
+
+    def output(self):
+        return self.log.read_text(encoding="utf-8", errors="replace")
+
+    def family(self):
+        """The process and its descendants."""
+        with suppress(psutil.NoSuchProcess):
+            return [self.process, *self.process.children(recursive=True)]
+        return []
+
+    def interrupt(self):
+        """Press Ctrl-C, which a terminal sends to the whole group, and return the exit status."""
+        os.killpg(self.process.pid, signal.SIGINT)
+        return self.process.wait(PATIENCE)
+
+    def kill(self):
+        """SIGKILL all of it at once."""
+        family = self.family()
+        for process in family:
+            with suppress(psutil.NoSuchProcess):
+                process.kill()
+        self.process.wait(PATIENCE)
+        wait_until(lambda: not any(map(is_alive, family)), "the processes to end")
+
+    def __enter__(self):
+        return self.start()
+
+    def __exit__(self, *_):
+        self.kill()
+        print(self.output())  # pytest shows it if the test failed
+
+
+class Api:
+    """Shorthands over `self.http`, an httpx client."""
+
+    def get(self, path):
+        return self.http.get(f"/api{path}").raise_for_status().json()
+
+    def create(self, **spec):
+        response = self.http.post("/api/experiments", json=spec)
+        assert response.status_code == 201, response.text
+        return response.json()["id"]
+
+    def experiment(self, experiment_id):
+        return self.get(f"/experiments/{experiment_id}")
+
+    def act(self, experiment_id, action):
+        return self.http.post(f"/api/experiments/{experiment_id}/{action}").raise_for_status().json()
+
+    def table(self, experiment_id, name):
+        response = self.http.get(f"/api/experiments/{experiment_id}/{name}").raise_for_status()
+        return list(csv.DictReader(io.StringIO(response.text, newline="")))
+
+
+class Server(Command, Api):
+    """Keeps its data in `folder / "data"`. Once it has ended, `start` brings it back on its port."""
+
+    def __init__(self, folder, workers=1, env=None):
+        super().__init__(folder / "server.log", env=env)
+        self.data, self.workers, self.port = folder / "data", workers, 0
+
+    def start(self):
+        address = self.data / "server.json"
+        address.unlink(missing_ok=True)
+        self.arguments = (
+            "serve",
+            "--no-browser",
+            "--data",
+            self.data,
+            "--workers",
+            self.workers,
+            "--port",
+            self.port,
+        )
+        super().start()
+        wait_until(lambda: address.exists() or self.process.poll() is not None, "the server to start")
+        assert address.exists(), self.output()
+        self.url = json.loads(address.read_bytes())["url"]
+        self.port = httpx.URL(self.url).port
+        token = self.env.get("MCTUNE_TOKEN")
+        headers = {"Authorization": f"Bearer {token}"} if token else {}
+        self.http = httpx.Client(base_url=self.url, headers=headers, timeout=PATIENCE, trust_env=False)
+        return self
+
+    def wait(self, experiment_id, status="finished"):
+        """The experiment once it has ended, which it must do in this status."""
+        wait_until(
+            lambda: self.get(f"/experiments/{experiment_id}/status")["finished_at"], "the experiment to end"
+        )
+        experiment = self.experiment(experiment_id)
+        assert experiment["status"] == status, experiment["error"]
+        return experiment
+
+    def wait_for_games(self, experiment_id, games=1):
+        def has_them():
+            entry = self.get(f"/experiments/{experiment_id}/status")
+            assert entry["status"] != "failed", entry["error"]
+            return entry["games_played"] >= games
+
+        wait_until(has_them, f"{games} games")
+
+    def wait_for_idle_workers(self, count):
+        wait_until(
+            lambda: [row["status"] for row in self.get("/workers")].count("idle") >= count, "idle workers"
+        )

@@ -1,0 +1,123 @@
+"""Claims jobs, does them, and reports them."""
+
+import errno
+import logging
+import tempfile
+import threading
+import traceback
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from mctune import ENGINE_VERSION, __version__
+from mctune.backup.registry import rules
+from mctune.errors import EngineError, MctuneError, RuleError
+from mctune.play.engines import engines
+from mctune.play.pairs import play_pairs
+from mctune.play.resolve import resolve_match
+from mctune.play.workshop import Workshop
+from mctune.specs.games import Conditions
+from mctune.specs.jobs import MAX_MESSAGE, Abilities, Assignment, Claim, Failure, Orders, Report
+from mctune_worker.client import Stopped, patiently
+from mctune_worker.job import Job
+from mctune_worker.presence import Presence
+from mctune_worker.reporter import Reporter
+from mctune_worker.supplies import Supplies
+
+_FULL_DISK_PAUSE_SECONDS = 10
+
+log = logging.getLogger(__name__)
+
+
+class Worker:
+    def __init__(self, presence: Presence) -> None:
+        self._presence = presence
+        self.config, self.client = presence.config, presence.client
+        self.stopping: threading.Event = presence.stopping
+        self.watchdog = presence.watchdog
+        self.supplies = Supplies(self.client, self.config.data, self.stopping)
+        self.workshop = Workshop(self.supplies.nets, self.config.device)
+
+    def abilities(self) -> Abilities:
+        """As they are now, so that an edited plug-in or a newly registered engine needs no restart."""
+        return Abilities(
+            version=__version__,
+            engine_version=ENGINE_VERSION,
+            rules={name: rule.hash for name, rule in rules().items()},
+            engines=tuple(_engine_names()),
+            device=self.config.device,
+        )
+
+    def warm_up(self) -> None:
+        """Compile the engine now, while no experiment waits for it, by playing the smallest of matches."""
+        for _ in play_pairs(
+            resolve_match("softmax-2", "standard", Conditions(sims=2), self.supplies.nets), [0], self.workshop
+        ):
+            pass
+
+    def work(self, beside: int | None = None) -> None:
+        """Do jobs until there are none. Waiting for the broker in between would leave the core idle."""
+        with self._presence.busy:
+            while not self.stopping.is_set() and (assignment := self._claim(beside)):
+                self._do(assignment)
+
+    def _claim(self, beside: int | None) -> Assignment | None:
+        claim = Claim(
+            name=self.config.name, local=self.config.local, abilities=self.abilities(), beside=beside
+        )
+        route = f"{self._presence.route}/claim"
+        answer = patiently(lambda: self.client.send("POST", route, claim), self.stopping).json()
+        return answer and Assignment.model_validate(answer)
+
+    def _do(self, assignment: Assignment) -> None:
+        def send(report: Report) -> Orders:
+            route = f"{self._presence.route}/jobs/{assignment.id}"
+            reply = patiently(lambda: self.client.send("POST", route, report), self.stopping)
+            return Orders.model_validate_json(reply.content)
+
+        reporter = Reporter(send, assignment.wait_seconds)
+        reporter.start()
+        ending = self._attempt(assignment, reporter)
+        try:
+            reporter.finish(**ending)
+        except MctuneError as refusal:
+            reporter.finish(state="failed", failure=_failure(refusal))
+        if ending["state"] == "released" and "failure" in ending:
+            self.stopping.wait(_FULL_DISK_PAUSE_SECONDS)
+
+    def _attempt(self, assignment: Assignment, reporter: Reporter) -> dict[str, Any]:
+        """Run the job, and return the fields of its last report."""
+        try:
+            with self.watchdog.watching(), tempfile.TemporaryDirectory(prefix="mctune-job-") as scratch:
+                for net in assignment.nets:
+                    self.supplies.prove_net(net)
+                run = import_module(f"mctune_worker.jobs.{assignment.kind}").run
+                job = Job(assignment, self, reporter, Path(scratch))
+                result = run(job)
+                job.account()
+        except Stopped:
+            return {"state": "released"}
+        except Exception as error:
+            failure = _failure(error)
+            log.warning("Job %d failed: %s", assignment.id, failure.message)
+            # A full disk is this machine's trouble, and says nothing about the job.
+            is_full = isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EFBIG)
+            return {"state": "released" if is_full else "failed", "failure": failure}
+        return {"state": "done", "result": result and result.model_dump(mode="json")}
+
+
+def _engine_names() -> list[str]:
+    try:
+        return list(engines())
+    except MctuneError:
+        return []  # the server says what is wrong with the file when an engine is asked for
+
+
+def _failure(error: Exception) -> Failure:
+    if isinstance(error, MctuneError):
+        message = str(error)
+    else:
+        place = traceback.extract_tb(error.__traceback__)[-1]
+        message = f"{type(error).__name__}: {error} ({Path(place.filename).name}, line {place.lineno})"
+    readable = message[:MAX_MESSAGE].encode(errors="replace").decode()
+    return Failure(message=readable, final=isinstance(error, RuleError | EngineError))
