@@ -35,7 +35,7 @@ def score_of(elo: float) -> float:
     return 1 / (1 + math.pow(10, -elo / 400))
 
 
-def tally(outcomes: Iterable[int], start: Counts = NO_PAIRS) -> Counts:
+def tally(outcomes: Iterable[int], start: Sequence[int] = NO_PAIRS) -> Counts:
     """The five counts, after adding pairs' outcomes to `start`."""
     counts = list(start)
     for outcome in outcomes:
@@ -79,13 +79,13 @@ class Summary(BaseModel):
         """Two-sided, against equal strength."""
         return None if self.los is None else 2 * min(self.los, 1 - self.los)
 
-    def describe(self) -> str:
+    def describe(self, games: str = "games") -> str:
         """For instance "58.1% ± 2.9 over 1,000 games"."""
         if self.win_rate is None:
             return "no games yet"
         if self.standard_error is None:
-            return f"{self.win_rate:.1%} over {self.games:,} games (too little information for an interval)"
-        return f"{self.win_rate:.1%} ± {100 * Z95 * self.standard_error:.1f} over {self.games:,} games"
+            return f"{self.win_rate:.1%} over {self.games:,} {games} (too little information to judge)"
+        return f"{self.win_rate:.1%} ± {100 * Z95 * self.standard_error:.1f} over {self.games:,} {games}"
 
 
 def summarize(counts: Iterable[int], draws: int | None = None) -> Summary:

@@ -4,7 +4,11 @@ from typing import Any
 
 from mctune_server.experiments.kind import Kind
 from mctune_server.experiments.match import MatchKind
+from mctune_server.experiments.study.kind import StudyKind
+from mctune_server.experiments.tournament import TournamentKind
 
 KINDS: dict[str, Kind[Any, Any]] = {
     "match": MatchKind(),
+    "study": StudyKind(),
+    "tournament": TournamentKind(),
 }

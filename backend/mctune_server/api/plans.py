@@ -1,0 +1,60 @@
+"""Before an experiment starts: what it would cost, and ready-made ones to choose from."""
+
+import tomllib
+from typing import Any
+
+from fastapi import APIRouter
+from pydantic import BaseModel, Field
+
+from mctune.planning import Plan, make_plan
+from mctune.presets import presets
+from mctune_server.api.bodies import AnySpec
+from mctune_server.api.dependencies import TheService
+from mctune_server.experiments.kind import Outline
+
+router = APIRouter(tags=["plans"])
+
+
+class Preset(BaseModel):
+    id: str = Field(description="`mctune run` takes it in place of a file.")
+    title: str
+    description: str
+    spec: dict[str, Any] = Field(description="Ready to post.")
+
+
+@router.post("/plan")
+def plan_experiment(spec: AnySpec, service: TheService) -> Plan:
+    """Check an experiment as if it were posted, but store nothing."""
+    _, outline = service.prepare(spec)
+    per_game = service.estimate_seconds(outline.sample, 1) if outline.sample else None
+    games = _games(outline, per_game)
+    return make_plan(
+        name=spec.name or outline.title,
+        games=games,
+        seconds=games * per_game if games and per_game else None,
+        workers=service.worker_count(),
+        verdict_games=outline.verdict_games,
+        comparisons=outline.comparisons,
+        sprt=outline.sprt,
+        warnings=outline.warnings,
+    )
+
+
+@router.get("/presets")
+def list_presets() -> list[Preset]:
+    specs = {name: tomllib.loads(path.read_text("utf-8")) for name, path in presets().items()}
+    return [
+        Preset(id=name, title=spec["name"], description=spec["notes"], spec=spec)
+        for name, spec in specs.items()
+    ]
+
+
+def _games(outline: Outline, seconds_per_game: float | None) -> int | None:
+    """Allowing for a part that is limited in hours."""
+    if outline.timed is None or outline.games is None:
+        return outline.games
+    hours, most = outline.timed
+    if not seconds_per_game:
+        return outline.games if most else None
+    in_time = round(3600 * hours / seconds_per_game)
+    return outline.games - (most or 0) + min(in_time, most or in_time)

@@ -1,0 +1,81 @@
+"""What a study remembers besides its trials and matches, and how those are read."""
+
+from collections.abc import Sequence
+from typing import NamedTuple, Self
+
+from pydantic import BaseModel, Field
+from sqlalchemy import Row, case, func, select
+from sqlalchemy.orm import Session
+
+from mctune.specs.player import Player
+from mctune.tuning.budget import Budget
+from mctune.tuning.models import Insight
+from mctune_server.experiments.study.design import Design, Start, TrialRole
+from mctune_server.store.tables import ExperimentRow, MatchRow, TrialRow
+from mctune_server.views.studies import Phase, ProgressPoint
+
+
+class Confirmation(BaseModel):
+    #: The number of its match.
+    match: int
+    player: str
+    #: What was believed when it was chosen, without the charts.
+    insight: Insight
+
+
+class State(BaseModel):
+    phase: Phase
+    opponent: Player
+    #: These three grow when the study is extended. The deadline is in the experiment's running seconds.
+    budget: Budget
+    deadline: float | None = None
+    confirmation_games: int
+    #: Settings that wait for their matches, as they must until the opponent is known.
+    waiting: list[Start]
+    #: The latest, for each stage.
+    insights: dict[TrialRole, Insight] = Field(default_factory=dict)
+    progress: list[ProgressPoint] = Field(default_factory=list)
+    confirmations: list[Confirmation] = Field(default_factory=list)
+
+    @classmethod
+    def of(cls, design: Design, experiment: ExperimentRow) -> Self:
+        if experiment.state:
+            return cls.model_validate(experiment.state)
+        state = cls(
+            phase="opponent" if design.opponent_tuning else "tuning",
+            opponent=design.trial.opponent,
+            budget=design.tuning.search.budget,
+            confirmation_games=design.confirmation_games,
+            waiting=list(design.starts),
+        )
+        state.allow_hours(design.allowance.hours if state.phase == "tuning" else None, experiment)
+        return state
+
+    def allow_hours(self, hours: float | None, experiment: ExperimentRow) -> None:
+        self.deadline = hours and experiment.running_seconds + 3600 * hours
+
+    def save(self, experiment: ExperimentRow) -> None:
+        experiment.state = self.model_dump(mode="json")
+
+
+class Totals(NamedTuple):
+    """Over a stage's trials, in pairs."""
+
+    trials: int
+    ordered: int
+    played: int
+    #: The pairs of those trials that await no more.
+    settled: int
+
+
+def totals(db: Session, experiment: ExperimentRow, role: str) -> Totals:
+    settled = case((MatchRow.done >= MatchRow.length, MatchRow.done), else_=0)
+    sums = select(func.count(), func.sum(MatchRow.length), func.sum(MatchRow.done), func.sum(settled))
+    row = db.execute(sums.where(MatchRow.experiment_id == experiment.id, MatchRow.role == role)).one()
+    return Totals(*(int(figure or 0) for figure in row))
+
+
+def trial_rows(db: Session, experiment: ExperimentRow, role: str) -> Sequence[Row[TrialRow, MatchRow]]:
+    both = select(TrialRow, MatchRow).join(MatchRow, TrialRow.match_id == MatchRow.id)
+    ours = both.where(TrialRow.experiment_id == experiment.id, MatchRow.role == role)
+    return db.execute(ours.order_by(TrialRow.number)).all()

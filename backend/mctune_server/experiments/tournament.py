@@ -1,0 +1,209 @@
+"""The kind `tournament`: a cross-table of matches, ratings, and p-values corrected for their number."""
+
+import random
+from collections.abc import Sequence
+
+from pydantic import BaseModel
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from mctune.errors import InputError
+from mctune.net.library import NetLibrary
+from mctune.planning import LEVEL
+from mctune.play.resolve import resolve_match, resolve_player, warnings_for
+from mctune.ratings import bradley_terry
+from mctune.specs.base import MAX_SEED
+from mctune.specs.games import Match
+from mctune.specs.player import Player
+from mctune.specs.tournament import MAX_PAIRINGS, TournamentSpec
+from mctune.stats import NO_PAIRS, holm, summarize
+from mctune_server.experiments.desk import Desk
+from mctune_server.experiments.kind import Kind, Outline
+from mctune_server.store.tables import ExperimentRow, MatchRow
+from mctune_server.views.tournaments import CellView, Standing, TournamentDetails
+
+#: Cells grow in this many rounds, so that the whole table fills in together.
+_ROUNDS = 5
+_SHORTEST_ROUND = 25
+
+
+class Entrant(BaseModel):
+    #: As it was first typed.
+    name: str
+    player: Player
+
+
+class Cell(BaseModel):
+    row: int
+    column: int
+    published: float | None
+
+
+class Draw(BaseModel):
+    entrants: list[Entrant]
+    anchor: int
+    cells: list[Cell]
+    pairs: int
+    #: What all matches have in common.
+    conditions: Match
+
+    def match(self, index: int) -> Match:
+        """Each cell has its own seed: the ratings take the cells to be independent."""
+        cell = self.cells[index]
+        return self.conditions.model_copy(
+            update={
+                "player": self.entrants[cell.row].player,
+                "opponent": self.entrants[cell.column].player,
+                "seed": random.Random(f"{self.conditions.seed} cell {index}").randrange(MAX_SEED),
+                "openings": self.conditions.openings[: self.pairs],
+            }
+        )
+
+
+class TournamentKind(Kind[TournamentSpec, Draw]):
+    spec_type = TournamentSpec
+    resolved_type = Draw
+
+    def resolve(self, spec: TournamentSpec, nets: NetLibrary) -> Draw:
+        pairings = spec.listed()
+        entrants, seats = _enter(spec, nets)
+        cells: dict[frozenset[int], Cell] = {}
+        for index, pairing in enumerate(pairings):
+            cell = Cell(
+                row=seats[pairing.player], column=seats[pairing.opponent], published=pairing.published
+            )
+            if cell.row != cell.column:
+                cells.setdefault(frozenset((cell.row, cell.column)), cell)
+            elif index < len(spec.pairings):
+                raise InputError("both sides are the same player", f"pairings.{index}")
+        if not 0 < len(cells) <= MAX_PAIRINGS:
+            raise InputError(
+                f"these make {len(cells)} matches, and 1 to {MAX_PAIRINGS} are allowed", "players"
+            )
+        return Draw(
+            entrants=entrants,
+            anchor=_anchor(spec, entrants, nets),
+            cells=list(cells.values()),
+            pairs=(spec.games + 1) // 2,
+            conditions=resolve_match(entrants[0].player, entrants[1].player, spec, nets),
+        )
+
+    def outline(self, resolved: Draw, nets: NetLibrary) -> Outline:
+        cells = range(len(resolved.cells))
+        warnings = [warning for index in cells for warning in warnings_for(resolved.match(index), nets)]
+        return Outline(
+            title=f"Tournament of {len(resolved.entrants)} players",
+            games=2 * resolved.pairs * len(cells),
+            sample=resolved.conditions,
+            verdict_games=2 * resolved.pairs,
+            comparisons=len(cells),
+            warnings=list(dict.fromkeys(warnings)),
+        )
+
+    def advance(self, resolved: Draw, desk: Desk) -> None:
+        step = max(-(-resolved.pairs // _ROUNDS), _SHORTEST_ROUND)
+        matches = desk.matches() or [
+            desk.add_match(resolved.match(index), min(step, resolved.pairs), "cell")
+            for index in range(len(resolved.cells))
+        ]
+        if matches[0].length < resolved.pairs and desk.uncut_pairs() < desk.workers * _SHORTEST_ROUND:
+            for match in matches:
+                desk.set_length(match, min(match.length + step, resolved.pairs))
+        details = _details(resolved, matches)
+        desk.experiment.headline = _headline(details)
+        desk.experiment.games_planned = 2 * resolved.pairs * len(matches)
+        if all(cell.complete for cell in details.cells):
+            desk.finish()
+
+    def details(self, resolved: Draw, db: Session, experiment: ExperimentRow) -> TournamentDetails:
+        matches = db.scalars(
+            select(MatchRow).filter_by(experiment_id=experiment.id).order_by(MatchRow.number)
+        )
+        return _details(resolved, matches.all())
+
+
+def _enter(spec: TournamentSpec, nets: NetLibrary) -> tuple[list[Entrant], dict[str, int]]:
+    """The distinct players, and which of them each spelling stands for."""
+    lists = {"players": spec.players, "challengers": spec.challengers, "field": spec.opposition}
+    typed = [(f"{field}.{index}", text) for field, texts in lists.items() for index, text in enumerate(texts)]
+    for side in ("player", "opponent"):
+        typed += [
+            (f"pairings.{index}.{side}", getattr(each, side)) for index, each in enumerate(spec.pairings)
+        ]
+    entrants: list[Entrant] = []
+    seats: dict[str, int] = {}
+    for field, text in typed:
+        if text not in seats:
+            player = resolve_player(text, spec, nets, field)
+            seats[text] = _seat(player, entrants)
+            if seats[text] == len(entrants):
+                entrants.append(Entrant(name=text.strip(), player=player))
+    if len({seats[text] for text in spec.players}) < len(spec.players):
+        raise InputError("the same player is listed twice", "players")
+    return entrants, seats
+
+
+def _seat(player: Player, entrants: list[Entrant]) -> int:
+    """The index of the entrant that plays just like this, or else the next free one."""
+    alike = (player.model_copy(update={"text": each.player.text}) == each.player for each in entrants)
+    return next((index for index, same in enumerate(alike) if same), len(entrants))
+
+
+def _anchor(spec: TournamentSpec, entrants: list[Entrant], nets: NetLibrary) -> int:
+    if spec.anchor is None:
+        return next((index for index, each in enumerate(entrants) if each.player.text == "standard"), 0)
+    seat = _seat(resolve_player(spec.anchor, spec, nets, "anchor"), entrants)
+    if seat == len(entrants):
+        raise InputError(f"{spec.anchor.strip()} does not play in this tournament", "anchor")
+    return seat
+
+
+def _details(draw: Draw, matches: Sequence[MatchRow]) -> TournamentDetails:
+    summaries = [match.summary for match in matches] or [summarize(NO_PAIRS)] * len(draw.cells)
+    corrected = holm([1 if summary.p_value is None else summary.p_value for summary in summaries])
+    # A table that is read again and again as it fills would sooner or later show something by chance.
+    is_over = all(summary.games >= 2 * draw.pairs for summary in summaries)
+    cells = [
+        CellView(
+            **dict(cell),
+            match_id=matches[index].id if matches else None,
+            games_planned=2 * draw.pairs,
+            complete=summary.games >= 2 * draw.pairs,
+            summary=summary,
+            p_value=summary.p_value,
+            holm_p_value=None if summary.p_value is None else corrected[index],
+            significant=is_over and corrected[index] < LEVEL,
+        )
+        for index, (cell, summary) in enumerate(zip(draw.cells, summaries, strict=True))
+    ]
+    ratings = bradley_terry(
+        len(draw.entrants), [(c.row, c.column, c.summary.pairs) for c in cells], draw.anchor
+    )
+    standings = [
+        Standing(
+            name=entrant.name,
+            player=entrant.player.text,
+            games=sum(cell.summary.games for cell in cells if index in (cell.row, cell.column)),
+            elo=rating.elo if rating else None,
+            elo_low=rating.low if rating else None,
+            elo_high=rating.high if rating else None,
+        )
+        for index, (entrant, rating) in enumerate(zip(draw.entrants, ratings, strict=True))
+    ]
+    return TournamentDetails(players=standings, anchor=draw.anchor, cells=cells)
+
+
+def _headline(details: TournamentDetails) -> str:
+    cells, anchor = details.cells, details.players[details.anchor]
+    if not all(cell.complete for cell in cells):
+        played, planned = sum(cell.summary.games for cell in cells), sum(cell.games_planned for cell in cells)
+        return f"{len(details.players)} players have played {played:,} of their {planned:,} games."
+    top = max(details.players, key=lambda each: (each.elo or 0, each is anchor))
+    lead = f"{top.name} rates highest"
+    if top is not anchor:
+        interval = (
+            "too little information" if top.elo_low is None else f"{top.elo_low:+.0f} to {top.elo_high:+.0f}"
+        )
+        lead += f", {top.elo:+.0f} Elo ({interval}) over {anchor.name}"
+    shown = sum(cell.significant for cell in cells)
+    return f"{lead}. Matches that show a difference after Holm's correction: {shown} of {len(cells)}."

@@ -1,0 +1,117 @@
+"""What users ask of the kind `study`."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field, field_validator
+
+from mctune.profile import MAX_KNOTS, MIN_KNOTS
+from mctune.specs.base import MAX_GAMES, Numeric, PlayerText, Spec, Text
+from mctune.specs.experiments import ExperimentSpec
+from mctune.specs.games import Conditions
+from mctune.specs.player import Range
+from mctune.stats import Sprt
+
+MAX_TRIALS = 5000
+MAX_PARAMETERS = 40
+MAX_HOURS = 10_000
+#: The tuning budget of a study that states none.
+DEFAULT_GAMES = 10_000
+#: A trial's length wherever neither the user nor the win-rate sampler decides it.
+USUAL_TRIAL_GAMES = 200
+
+SamplerName = Literal["win-rate", "gp", "tpe", "random"]
+Acquisition = Literal["kg", "ei", "ucb"]
+
+Games = Annotated[int, Field(ge=2, le=MAX_GAMES), Numeric]
+Name = Annotated[Text, Field(min_length=1, max_length=100)]
+Params = Annotated[dict[Name, Annotated[float, Numeric]], Field(max_length=MAX_PARAMETERS)]
+
+
+class Allowance(Spec):
+    """How much tuning to do. It ends when the first of these runs out."""
+
+    trials: Annotated[int, Field(ge=1, le=MAX_TRIALS), Numeric] | None = Field(
+        None, description="How many settings to try. By default, the tuner decides."
+    )
+    games: Games | None = Field(
+        None,
+        description=f"Games to tune with, the confirmation apart. With no budget at all, {DEFAULT_GAMES:,}.",
+    )
+    hours: Annotated[float, Field(gt=0, le=MAX_HOURS), Numeric] | None = Field(
+        None, description="Hours to tune for, not counting pauses or the confirmation."
+    )
+
+
+class StudySpec(Conditions, Allowance, ExperimentSpec):
+    """Tune a player's parameters against an opponent, then confirm the result on fresh openings."""
+
+    kind: Literal["study"]
+    family: PlayerText = Field(description="A player whose knots or arguments are left open.")
+    opponent: PlayerText = Field("standard", description="The player to beat.")
+    knots: Annotated[int, Field(ge=MIN_KNOTS, le=MAX_KNOTS), Numeric] | None = Field(
+        None, description="How many knots the profile has. By default, 6."
+    )
+    bounds: Range | None = Field(
+        None, description="The range of every knot. By default the paper's, shifted to suit the horizon."
+    )
+    also_tune: tuple[Name, ...] = Field(
+        (),
+        max_length=MAX_PARAMETERS,
+        description="More parameters, such as c, fpu or bias, in their usual ranges.",
+    )
+    fixed: tuple[Name, ...] = Field(
+        (),
+        max_length=MAX_PARAMETERS,
+        description="Knots or arguments that keep the values given in the family.",
+    )
+    space: dict[Name, Range] = Field(
+        default_factory=dict, max_length=MAX_PARAMETERS, description="Adds or overrides ranges, by parameter."
+    )
+    games_per_trial: Games | None = Field(
+        None, description="Exact. By default trials start short, and the promising ones get more games."
+    )
+    sampler: SamplerName = Field(
+        "win-rate", description="Who proposes trials: WinRateSampler, or Optuna's GP, TPE or random sampler."
+    )
+    acquisition: Acquisition = Field(
+        "kg",
+        description="How the win-rate sampler picks: knowledge gradient, expected improvement, or μ + 2σ.",
+    )
+    paper_starts: bool = Field(False, description="Begin by trying the paper's profiles.")
+    starts: tuple[Params, ...] = Field(
+        (), max_length=200, description="Your own settings, to be tried first."
+    )
+    tune_opponent: bool = Field(
+        False, description="First tune the opponent's c and fpu, so that the gain is over a fair baseline."
+    )
+    opponent_games: Games = Field(4000, description="The games spent on that.")
+    confirmation_games: Games = Field(
+        4000, description="The length of the match that the verdict rests on. With an SPRT, its limit."
+    )
+    sprt: Sprt | None = Field(
+        None, description="Stop the confirmation as soon as this test reaches a verdict."
+    )
+
+    @field_validator("games_per_trial")
+    @classmethod
+    def _in_pairs(cls, games: int | None) -> int | None:
+        if games is not None and games % 2:
+            raise ValueError(f"games come in pairs, so give {games - 1} or {games + 1}")
+        return games
+
+
+class Extension(Allowance):
+    """More tuning for a finished study, and then a fresh confirmation. Left empty, as much as at first."""
+
+    confirmation_games: Games | None = Field(None, description="By default, as many as before.")
+
+
+class OwnTrial(Spec):
+    """A setting that the user wants tried."""
+
+    params: Params = Field(
+        description="A value for each of the study's parameters. It may lie outside the ranges."
+    )
+    games: Games | None = Field(
+        None, description=f"By default the study's games_per_trial, or else {USUAL_TRIAL_GAMES}."
+    )

@@ -1,0 +1,104 @@
+"""Where the best setting is thought to be, and where the next games would tell most about it."""
+
+import numpy as np
+from numpy.polynomial.hermite_e import hermegauss
+from numpy.typing import NDArray
+from scipy.optimize import minimize
+from scipy.special import ndtr
+from scipy.stats import qmc
+
+from mctune.specs.study import Acquisition
+from mctune.tuning.gp import Floats, Posterior
+from mctune.tuning.space import Space
+
+#: How many random points are drawn, and how many new and tried points then get a closer look.
+DRAWN, NEW_CONTENDERS, TRIED_CONTENDERS = 400, 100, 20
+#: A point contends if, by this many deviations, it could be the best.
+OPTIMISM = 2.5
+KAPPA = 2.0
+#: One short trial almost never changes the pick, so the knowledge gradient imagines one this much longer.
+LOOK_AHEAD = 8
+
+_SURPRISES, _CHANCES = hermegauss(4)
+
+
+def key_of(point: Floats) -> tuple[float, ...]:
+    """Equal for points that differ only by rounding."""
+    return tuple(np.round(point, 9).tolist())
+
+
+def startup_trials(space: Space) -> int:
+    """How many trials spread evenly before the model has a say."""
+    return max(4, min(2 * space.dimensions, 12))
+
+
+def spread_point(space: Space, seed: int, number: int, tried: Floats) -> Floats:
+    """This trial's point of a Sobol sequence, or the next one that has not been tried."""
+    sequence = qmc.Sobol(space.dimensions, rng=seed).random_base2((number + 64).bit_length())
+    points, taken = space.snap(sequence[number:]), {key_of(point) for point in tried}
+    return next((point for point in points if key_of(point) not in taken), points[0])
+
+
+def peak(posterior: Posterior, space: Space) -> Floats:
+    """The maximum of the posterior mean."""
+
+    def depth(point: Floats) -> tuple[float, Floats]:
+        return -100 * float(posterior.mean(point[None])[0]), -100 * posterior.gradient(point)
+
+    starts = space.snap(np.vstack([posterior.evidence.points, np.full(space.dimensions, 0.5)]))
+    starts = starts[np.argsort(posterior.mean(starts))[-2:]]
+    box = [(0, 1)] * space.dimensions
+    climbed = [minimize(depth, start, jac=True, bounds=box, options={"gtol": 0.01}).x for start in starts]
+    # Rounding to a whole number or a choice can undo a climb, so the starts stay in the running.
+    summits = np.vstack([space.snap(np.array(climbed)), starts])
+    best: Floats = summits[np.argmax(posterior.mean(summits))]
+    return best
+
+
+class Contenders:
+    """The points that could still be the best, `best` first, and the joint belief about them."""
+
+    def __init__(
+        self, posterior: Posterior, space: Space, best: Floats, tried: Floats, rng: np.random.Generator
+    ) -> None:
+        def hopeful(points: Floats, count: int) -> Floats:
+            hopes = posterior.mean(points) + OPTIMISM * posterior.deviation_from(best, points)
+            return points[np.argsort(-hopes)[:count]]
+
+        trial_at = {key_of(point): index for index, point in enumerate(tried)}
+        drawn = np.unique(space.snap(_draw(best, rng)), axis=0)
+        new = drawn[[key not in trial_at for key in map(key_of, drawn)]]
+        inside = tried[np.all((tried >= 0) & (tried <= 1), axis=1)]
+        others = np.vstack([hopeful(new, NEW_CONTENDERS), hopeful(inside, TRIED_CONTENDERS)])
+        self.points = np.vstack([best, others[np.abs(others - best).max(axis=1) > 1e-9]])
+        #: For each point, its row in `tried`, or −1.
+        self.trials = np.array([trial_at.get(key_of(point), -1) for point in self.points])
+        self.mean = posterior.mean(self.points)
+        self.covariance = posterior.covariance(self.points)
+
+    def pick(self, acquisition: Acquisition, noise: float, allowed: NDArray[np.bool_]) -> int:
+        """The allowed point at which a measurement with this variance is worth most."""
+        deviations = np.sqrt(np.maximum(self.covariance.diagonal(), 1e-18))
+        if acquisition == "ucb":
+            worth = self.mean + KAPPA * deviations
+        elif acquisition == "ei":
+            lead = (self.mean - self.mean[0]) / deviations
+            worth = deviations * (lead * ndtr(lead) + np.exp(-(lead**2) / 2) / np.sqrt(2 * np.pi))
+        else:
+            # The expected maximum of the mean after the measurement. Where that ties, the least known point.
+            shifts = self.covariance / np.sqrt(deviations**2 + noise / LOOK_AHEAD)
+            maxima = [np.max(self.mean[:, None] + surprise * shifts, axis=0) for surprise in _SURPRISES]
+            worth = _CHANCES @ np.array(maxima) + 1e-6 * deviations
+        return int(np.argmax(np.where(allowed, worth, -np.inf)))
+
+    def expect(self, index: int, noise: float) -> None:
+        """Allow for a measurement that has been ordered, so that the next pick goes elsewhere."""
+        column = self.covariance[index]
+        self.covariance = self.covariance - np.outer(column, column) / (column[index] + noise)
+
+
+def _draw(best: Floats, rng: np.random.Generator) -> Floats:
+    """Half anywhere, half around the best. Some overshoot the cube, and so are snapped onto its bounds."""
+    shape = (DRAWN // 2, len(best))
+    steps = rng.normal(size=shape) * rng.uniform(0.05, 0.5, (shape[0], 1)) * (rng.random(shape) < 0.7)
+    return np.vstack([rng.uniform(-0.1, 1.1, shape), best + steps])

@@ -1,0 +1,115 @@
+"""A study's decisions, as a pure function: the trials' counts in, the next games to play out."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from mctune.planning import PAIR_VARIANCE
+from mctune.stats import NO_PAIRS, moments
+from mctune.tuning.acquisition import Contenders, peak, spread_point, startup_trials
+from mctune.tuning.gp import Evidence, Posterior, fit
+from mctune.tuning.insight import examine
+from mctune.tuning.models import Advice, Order, Search, Trial
+from mctune.tuning.space import Space
+from mctune.tuning.stock import ask_stock
+
+#: The pooled variance starts as if from this many pairs between equals, and never falls below the floor.
+PRIOR_PAIRS = 10
+VARIANCE_FLOOR = 0.02
+
+
+def advise(search: Search, trials: Sequence[Trial], pairs: int) -> Advice:
+    """Order about this many more pairs, as far as the budget allows, and say how things stand."""
+    # Matrices this small gain nothing from threads, and the other cores are playing games.
+    with threadpool_limits(1):
+        tuner = Tuner(search, trials)
+        insight = tuner.posterior and examine(tuner.posterior, search.space, trials, tuner.variance)
+        return Advice(tuner.order(pairs), insight)
+
+
+def pooled_variance(trials: Sequence[Trial]) -> float:
+    """Of a pair's score. A trial's own variance depends on its luck, so weighing by it would bias the fit."""
+    played = [trial.counts for trial in trials if any(trial.counts)]
+    squares = PRIOR_PAIRS * PAIR_VARIANCE + sum(sum(counts) * moments(counts)[1] for counts in played)
+    return max(squares / (PRIOR_PAIRS + sum(sum(counts) - 1 for counts in played)), VARIANCE_FLOOR)
+
+
+class Tuner:
+    """One look at a study. Every game played counts, whyever its trial went on or stopped."""
+
+    def __init__(self, search: Search, trials: Sequence[Trial]) -> None:
+        self._search, self._trials = search, list(trials)
+        self._contenders: Contenders | None = None
+        self.space = Space.of(search.space)
+        self.variance = pooled_variance(trials)
+        self.posterior = self._fit()
+
+    def order(self, pairs: int) -> list[Order]:
+        """One order for each trial that gets any of these pairs, new trials last."""
+        before = list(self._trials)
+        while pairs > 0 and (length := self._search.budget.next_slice(*self._ordered())):
+            order = self._choose(length)
+            if order is None:
+                break
+            self._note(order)
+            pairs -= order.pairs
+        returns = [
+            Order(old.params, now.length - old.length, index)
+            for index, (old, now) in enumerate(zip(before, self._trials, strict=False))
+            if now.length > old.length
+        ]
+        return [*returns, *(Order(trial.params, trial.length) for trial in self._trials[len(before) :])]
+
+    def _fit(self) -> Posterior | None:
+        played = [trial for trial in self._trials if any(trial.counts)]
+        if not played:
+            return None
+        values = np.array([moments(trial.counts)[0] for trial in played])
+        variances = self.variance / np.array([sum(trial.counts) for trial in played])
+        return fit(Evidence(self.space.encode([trial.params for trial in played]), values, variances))
+
+    def _ordered(self) -> tuple[int, int]:
+        return len(self._trials), sum(trial.length for trial in self._trials)
+
+    def _note(self, order: Order) -> None:
+        if order.index is None:
+            self._trials.append(Trial(order.params, NO_PAIRS, order.pairs))
+        else:
+            old = self._trials[order.index]
+            self._trials[order.index] = Trial(old.params, old.counts, old.length + order.pairs)
+
+    def _choose(self, pairs: int) -> Order | None:
+        search, trials = self._search, self._trials
+        may_add = search.budget.may_add(len(trials))
+        if search.sampler != "win-rate":
+            return Order(ask_stock(search, self.space, trials), pairs)
+        if may_add and (self.posterior is None or len(trials) < startup_trials(self.space)):
+            tried = self.space.encode([trial.params for trial in trials])
+            return Order(self.space.decode(spread_point(self.space, search.seed, len(trials), tried)), pairs)
+        return self.posterior and self._acquire(self.posterior, pairs)
+
+    def _acquire(self, posterior: Posterior, pairs: int) -> Order | None:
+        budget, trials, noise = self._search.budget, self._trials, self.variance / pairs
+        contenders = self._contenders = self._contenders or self._find_contenders(posterior)
+        has_room = np.array([trial.length + pairs <= (budget.longest or np.inf) for trial in trials])
+        is_new, may_add = contenders.trials < 0, budget.may_add(len(trials))
+        can_return = ~is_new & has_room[contenders.trials] & budget.may_return(*self._ordered())
+        # A small grid of whole numbers runs out of new points. Then one is tried again, as a new trial.
+        allowed = can_return | (may_add & (is_new | ~is_new.any()))
+        if not allowed.any():
+            return None
+        index = contenders.pick(self._search.acquisition, noise, allowed)
+        contenders.expect(index, noise)
+        if can_return[index]:
+            old = int(contenders.trials[index])
+            return Order(trials[old].params, pairs, old)
+        contenders.trials[index] = len(trials)
+        return Order(self.space.decode(contenders.points[index]), pairs)
+
+    def _find_contenders(self, posterior: Posterior) -> Contenders:
+        tried = self.space.encode([trial.params for trial in self._trials])
+        awaited = np.array([trial.length - sum(trial.counts) for trial in self._trials])
+        expecting = posterior.expecting(tried[awaited > 0], self.variance / awaited[awaited > 0])
+        rng = np.random.default_rng([self._search.seed, *self._ordered()])
+        return Contenders(expecting, self.space, peak(posterior, self.space), tried, rng)

@@ -1,0 +1,170 @@
+"""A Matérn 5/2 Gaussian process over the unit cube, for win rates whose noise is known.
+
+Trials are so noisy that the likelihood alone often prefers nonsense: a flat surface, or one that passes
+through every lucky trial. So the kernel's scales are the maximum of a posterior, under priors that suit
+win rates. scikit-learn's regressor, the reference in the tests, builds an n × n × d array for each
+gradient, which is too slow at hundreds of trials.
+
+The process lies on a trend of two terms, both integrated out: an unknown level, and a dome (or bowl) over
+the middle of the cube. People centre their ranges on what works, and without the dome the tuner has to
+find out in each of the cube's many corners separately that corners are bad.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.linalg import cho_solve, cholesky, lapack, solve_triangular
+from scipy.optimize import minimize
+from scipy.spatial.distance import cdist
+
+Floats = NDArray[np.float64]
+
+#: The prior deviation of the level, and of the dome's height over the corners in amplitudes.
+LEVEL = 0.2
+DOME = 4.5
+#: Log-normal priors, as a median and the deviation of the logarithm. The length's median grows as √d.
+LENGTH_PRIOR = (0.25, 0.45)
+AMPLITUDE_PRIOR = (0.04, 0.8)
+NOISE_PRIOR = (0.025, 1.0)
+#: The scales are fitted to this many trials at most, the most precise ones.
+FITTED_TRIALS = 400
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """A row for each trial. A variance is NaN where it is not known; those rows share a fitted one."""
+
+    points: Floats
+    values: Floats
+    variances: Floats
+
+    def rows(self, index: NDArray[np.intp]) -> "Evidence":
+        return Evidence(self.points[index], self.values[index], self.variances[index])
+
+
+def dome(points: Floats) -> Floats:
+    """It averages 0 over the cube, and falls no further outside it."""
+    height: Floats = DOME * (1 / 3 - np.mean(np.minimum((2 * points - 1) ** 2, 1), axis=-1))
+    return height
+
+
+@dataclass(frozen=True)
+class Kernel:
+    lengths: Floats
+    amplitude: float
+    #: The deviation of a trial whose own is not known.
+    noise: float
+
+    @classmethod
+    def from_logs(cls, logs: Floats) -> "Kernel":
+        scales = np.exp(logs)
+        return cls(scales[:-2], float(scales[-2]), float(scales[-1]))
+
+    def __call__(self, left: Floats, right: Floats) -> Floats:
+        reach = self.reach(left, right)
+        matern = (1 + reach + reach**2 / 3) * np.exp(-reach)
+        covariance: Floats = self.amplitude**2 * (matern + np.outer(dome(left), dome(right))) + LEVEL**2
+        return covariance
+
+    def variance(self, points: Floats) -> Floats:
+        return self.amplitude**2 * (1 + dome(points) ** 2) + LEVEL**2
+
+    def reach(self, left: Floats, right: Floats) -> Floats:
+        """√5 times the distance in length scales."""
+        reach: Floats = cdist(left * (5**0.5 / self.lengths), right * (5**0.5 / self.lengths))
+        return reach
+
+    def steepness(self, left: Floats, right: Floats) -> Floats:
+        """The Matérn term's derivative by half the squared distance in length scales, negated."""
+        reach = self.reach(left, right)
+        steepness: Floats = self.amplitude**2 * 5 / 3 * (1 + reach) * np.exp(-reach)
+        return steepness
+
+
+class Posterior:
+    """What the trials say about the true win rate everywhere."""
+
+    def __init__(self, evidence: Evidence, kernel: Kernel) -> None:
+        self.evidence = evidence
+        self.kernel = kernel
+        self.noise = np.where(np.isnan(evidence.variances), kernel.noise**2, evidence.variances)
+        self._level = float(np.mean(evidence.values))
+        covariance = kernel(evidence.points, evidence.points) + np.diag(self.noise)
+        self._factor = cholesky(covariance, lower=True, check_finite=False)
+        self._weights = cho_solve((self._factor, True), evidence.values - self._level, check_finite=False)
+
+    def mean(self, points: Floats) -> Floats:
+        mean: Floats = self._level + self.kernel(points, self.evidence.points) @ self._weights
+        return mean
+
+    def gradient(self, point: Floats) -> Floats:
+        """Of the mean, at one point of the cube."""
+        points, kernel = self.evidence.points, self.kernel
+        pulls = kernel.steepness(point[None], points)[0] * self._weights
+        dome_weight = kernel.amplitude**2 * dome(points) @ self._weights
+        dome_slope = -4 * DOME * (2 * point - 1) / len(point)
+        gradient: Floats = pulls @ (points - point) / kernel.lengths**2 + dome_weight * dome_slope
+        return gradient
+
+    def deviation(self, points: Floats) -> Floats:
+        return _root(self.kernel.variance(points) - np.sum(self._explained(points) ** 2, axis=0))
+
+    def deviation_from(self, base: Floats, points: Floats) -> Floats:
+        """The deviation of each point's lead over `base`. What they have in common cancels."""
+        kernel, base = self.kernel, base[None]
+        prior = kernel.variance(points) + kernel.variance(base) - 2 * kernel(points, base)[:, 0]
+        return _root(prior - np.sum((self._explained(points) - self._explained(base)) ** 2, axis=0))
+
+    def covariance(self, points: Floats) -> Floats:
+        explained = self._explained(points)
+        return self.kernel(points, points) - explained.T @ explained
+
+    def expecting(self, points: Floats, variances: Floats) -> "Posterior":
+        """As if trials that are still being played had ended just as predicted."""
+        known = self.evidence
+        values = np.append(known.values, self.mean(points))
+        evidence = Evidence(np.vstack([known.points, points]), values, np.append(known.variances, variances))
+        return Posterior(evidence, self.kernel)
+
+    def log_likelihood(self) -> tuple[float, Floats]:
+        """Of the evidence, up to a constant, and its gradient by the logarithms of the kernel's scales."""
+        points, kernel = self.evidence.points, self.kernel
+        value = (
+            -(self.evidence.values - self._level) @ self._weights / 2 - np.log(self._factor.diagonal()).sum()
+        )
+        triangle = lapack.dpotri(self._factor, lower=True)[0]
+        surprise = np.outer(self._weights, self._weights) - triangle - np.tril(triangle, -1).T
+        pulls, scaled = surprise * kernel.steepness(points, points), points / kernel.lengths
+        by_lengths = pulls.sum(axis=0) @ scaled**2 - np.sum(scaled * (pulls @ scaled), axis=0)
+        by_amplitude = np.sum(surprise * (kernel(points, points) - LEVEL**2))
+        by_noise = kernel.noise**2 * surprise.diagonal()[np.isnan(self.evidence.variances)].sum()
+        return float(value), np.append(by_lengths, [by_amplitude, by_noise])
+
+    def _explained(self, points: Floats) -> Floats:
+        cross = self.kernel(self.evidence.points, points)
+        explained: Floats = solve_triangular(self._factor, cross, lower=True, check_finite=False)
+        return explained
+
+
+def _root(variances: Floats) -> Floats:
+    return np.sqrt(np.maximum(variances, 0))
+
+
+def fit(evidence: Evidence) -> Posterior:
+    """The posterior under the kernel that the evidence and the priors favour together."""
+    dimensions = evidence.points.shape[1]
+    length_prior = (LENGTH_PRIOR[0] * dimensions**0.5, LENGTH_PRIOR[1])
+    medians, spreads = np.transpose([length_prior] * dimensions + [AMPLITUDE_PRIOR, NOISE_PRIOR])
+    sample = evidence.rows(np.argsort(evidence.variances, kind="stable")[:FITTED_TRIALS])
+
+    def kernel_at(offsets: Floats) -> Kernel:
+        return Kernel.from_logs(np.log(medians) + spreads * offsets)
+
+    def loss(offsets: Floats) -> tuple[float, Floats]:
+        likelihood, gradient = Posterior(sample, kernel_at(offsets)).log_likelihood()
+        return float(offsets @ offsets) / 2 - likelihood, offsets - spreads * gradient
+
+    start, box = np.zeros(len(medians)), [(-5, 5)] * len(medians)
+    best = minimize(loss, start, jac=True, method="L-BFGS-B", bounds=box, options={"gtol": 0.1, "maxfun": 30})
+    return Posterior(evidence, kernel_at(best.x))

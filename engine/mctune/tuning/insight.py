@@ -1,0 +1,87 @@
+"""Reading a posterior: the recommendation, each parameter's part in it, and what more games would buy."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+
+from mctune.specs.player import Range
+from mctune.stats import Z95, elo_of
+from mctune.tuning.acquisition import Contenders, peak
+from mctune.tuning.gp import Floats, Posterior
+from mctune.tuning.models import Effect, Estimate, Insight, Trial
+from mctune.tuning.space import Space
+
+CURVE_POINTS = 25
+SAMPLES = 256
+#: Within this share of its range from a bound, a parameter sits on it.
+ON_BOUND = 0.01
+#: The further games are imagined in this many portions.
+PORTIONS = 16
+
+
+def examine(
+    posterior: Posterior, ranges: dict[str, Range], trials: Sequence[Trial], variance: float
+) -> Insight:
+    """`variance` is that of one pair."""
+    space, pairs = Space.of(ranges), sum(sum(trial.counts) for trial in trials)
+    best, tried = peak(posterior, space), space.encode([trial.params for trial in trials])
+    # The same draws every time, so that the charts move only when the games do.
+    rng = np.random.default_rng(0)
+    [mean], [low], [high] = _band(posterior, best[None])
+    importances = _importances(posterior, space, rng)
+    gain = _expected_gain(Contenders(posterior, space, best, tried, rng), variance / pairs, rng)
+    on_bounds: dict[str, Literal["low", "high"]] = {
+        name: "low" if unit < 0.5 else "high"
+        for name, unit in zip(ranges, best, strict=True)
+        if not ON_BOUND < unit < 1 - ON_BOUND
+    }
+    return Insight(
+        games=2 * pairs,
+        params=space.decode(best),
+        estimate=Estimate(win_rate=mean, low=low, high=high),
+        on_bounds=on_bounds,
+        doubling_gain=round(elo_of(0.5 + gain), 1),
+        effects=[_effect(posterior, space, best, axis, share) for axis, share in enumerate(importances)],
+        trial_estimates=_rates(posterior.mean(tried)),
+    )
+
+
+def _rates(values: Floats) -> list[float]:
+    rates: list[float] = np.clip(values, 0, 1).round(4).tolist()
+    return rates
+
+
+def _band(posterior: Posterior, points: Floats) -> tuple[list[float], list[float], list[float]]:
+    mean, margin = posterior.mean(points), Z95 * posterior.deviation(points)
+    return _rates(mean), _rates(mean - margin), _rates(mean + margin)
+
+
+def _effect(posterior: Posterior, space: Space, best: Floats, axis: int, importance: float) -> Effect:
+    name, line = list(space.distributions)[axis], np.tile(best, (CURVE_POINTS, 1))
+    line[:, axis] = np.linspace(0, 1, CURVE_POINTS)
+    line = np.unique(space.snap(line), axis=0)
+    mean, low, high = _band(posterior, line)
+    x = [space.decode(point)[name] for point in line]
+    return Effect(name=name, importance=importance, x=x, mean=mean, low=low, high=high)
+
+
+def _importances(posterior: Posterior, space: Space, rng: np.random.Generator) -> list[float]:
+    """Sobol's total effects on the mean, by Jansen's estimator, scaled to add up to 1."""
+    first, second = rng.random((2, SAMPLES, space.dimensions))
+    means = posterior.mean(first)
+    swaps = (np.where(swapped, second, first) for swapped in np.eye(space.dimensions, dtype=bool))
+    effects = np.array([np.mean((posterior.mean(points) - means) ** 2) for points in swaps]) + 1e-20
+    return _rates(effects / effects.sum())
+
+
+def _expected_gain(contenders: Contenders, noise: float, rng: np.random.Generator) -> float:
+    """How much better the pick should get from well-placed games that together have this variance."""
+    before, anywhere = contenders.covariance, np.ones(len(contenders.mean), bool)
+    for _ in range(PORTIONS):
+        contenders.expect(contenders.pick("kg", PORTIONS * noise, anywhere), PORTIONS * noise)
+    # What the games take from the covariance is the covariance of the change that they make to the mean.
+    sizes, directions = np.linalg.eigh(before - contenders.covariance)
+    changes = rng.normal(size=(SAMPLES, len(sizes))) * np.sqrt(np.maximum(sizes, 0)) @ directions.T
+    means = contenders.mean + changes
+    return float(np.mean(means.max(axis=1) - means[:, 0]))

@@ -1,0 +1,75 @@
+"""What the tuner is told, and what it answers. Importing this loads neither SciPy nor Optuna."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from pydantic import BaseModel, Field
+
+from mctune.specs.player import Range
+from mctune.specs.study import Acquisition, SamplerName
+from mctune.tuning.budget import Budget
+
+
+class Search(BaseModel):
+    """One optimisation: where to look, how, and for how long."""
+
+    space: dict[str, Range]
+    budget: Budget
+    seed: int
+    sampler: SamplerName = "win-rate"
+    acquisition: Acquisition = "kg"
+
+
+@dataclass(frozen=True)
+class Trial:
+    params: dict[str, float]
+    #: The pairs played so far, and how many have been ordered.
+    counts: Sequence[int]
+    length: int
+
+
+@dataclass(frozen=True)
+class Order:
+    """Pairs for a new trial, or further pairs for the one that has this index."""
+
+    params: dict[str, float]
+    pairs: int
+    index: int | None = None
+
+
+class Estimate(BaseModel):
+    """A win rate as the Gaussian process sees it, with its 95% credible interval."""
+
+    win_rate: float
+    low: float
+    high: float
+
+
+class Effect(BaseModel):
+    """The win rate as one parameter moves, while the others stay as recommended."""
+
+    name: str
+    importance: float = Field(description="Its share of the variation over the whole space, from 0 to 1.")
+    x: list[float]
+    mean: list[float]
+    low: list[float]
+    high: list[float]
+
+
+class Insight(BaseModel):
+    """One posterior, boiled down to what is shown of it."""
+
+    games: int
+    params: dict[str, float] = Field(description="The maximum of the posterior mean.")
+    estimate: Estimate
+    on_bounds: dict[str, Literal["low", "high"]]
+    doubling_gain: float = Field(description="The Elo that as many games again are expected to add.")
+    effects: list[Effect]
+    trial_estimates: list[float] = Field(description="The posterior mean at each trial.")
+
+
+@dataclass(frozen=True)
+class Advice:
+    orders: list[Order]
+    insight: Insight | None

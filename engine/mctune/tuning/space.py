@@ -1,0 +1,121 @@
+"""Optuna's distributions as a unit cube, in which the Gaussian process lives."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from optuna.distributions import BaseDistribution, CategoricalDistribution, FloatDistribution, IntDistribution
+
+from mctune.specs.player import Range
+from mctune.tuning.gp import Floats
+
+#: A user's own trial may lie outside the ranges. This many widths away it no longer tells anything.
+_FARTHEST = 100
+
+
+class NumberAxis:
+    """One coordinate: linear or logarithmic, continuous or in steps."""
+
+    width = 1
+
+    def __init__(self, distribution: FloatDistribution | IntDistribution) -> None:
+        low, high = distribution.low, distribution.high
+        self._log, self._step = distribution.log, distribution.step
+        self._whole = isinstance(distribution, IntDistribution)
+        self._ends = self._warp(np.array([low, high], float))
+        # No match can tell a thousandth of a range apart, and short numbers are easier to read.
+        self._decimals = 3 - math.floor(math.log10(min(low, high - low) if self._log else high - low))
+        self._low, self._high = (
+            (low, high) if self._step else (self._round_up(low), 0 - self._round_up(-high))
+        )
+
+    def encode(self, values: list[Any]) -> Floats:
+        return np.clip(self._units(np.array(values, float)), -_FARTHEST, _FARTHEST)[:, None]
+
+    def decode(self, units: Floats) -> Any:
+        value = float(self._values(units)[0])
+        return round(value) if self._whole else value
+
+    def snap(self, units: Floats) -> Floats:
+        return self._units(self._values(units))
+
+    def _round_up(self, value: float) -> float:
+        near = round(value, self._decimals)
+        return near if near >= value else round(near + 10**-self._decimals, self._decimals)
+
+    def _warp(self, values: Floats) -> Floats:
+        return np.log(values) if self._log else values
+
+    def _units(self, values: Floats) -> Floats:
+        units: Floats = (self._warp(values) - self._ends[0]) / (self._ends[1] - self._ends[0])
+        return units
+
+    def _values(self, units: Floats) -> Floats:
+        values = self._ends[0] + units * (self._ends[1] - self._ends[0])
+        values = np.exp(values) if self._log else values
+        if self._step:
+            values = self._low + self._step * np.round((values - self._low) / self._step)
+        else:
+            values = np.round(values, self._decimals)
+        return np.clip(values + 0.0, self._low, self._high)  # adding 0 turns −0 into 0
+
+
+class ChoiceAxis:
+    """A coordinate for each choice, so that no two are nearer than any others."""
+
+    def __init__(self, distribution: CategoricalDistribution) -> None:
+        self._distribution = distribution
+        self.width = len(distribution.choices)
+
+    def encode(self, values: list[Any]) -> Floats:
+        return np.eye(self.width)[[int(self._distribution.to_internal_repr(value)) for value in values]]
+
+    def decode(self, units: Floats) -> Any:
+        return self._distribution.choices[int(np.argmax(units))]
+
+    def snap(self, units: Floats) -> Floats:
+        return np.eye(self.width)[np.argmax(units, axis=1)]
+
+
+def _axis(distribution: BaseDistribution) -> NumberAxis | ChoiceAxis:
+    if isinstance(distribution, CategoricalDistribution):
+        return ChoiceAxis(distribution)
+    assert isinstance(distribution, FloatDistribution | IntDistribution)
+    return NumberAxis(distribution)
+
+
+class Space:
+    def __init__(self, distributions: Mapping[str, BaseDistribution]) -> None:
+        self.distributions = dict(distributions)
+        self._axes = {name: _axis(distribution) for name, distribution in distributions.items()}
+        ends = np.cumsum([axis.width for axis in self._axes.values()])
+        self._columns = {
+            name: slice(end - axis.width, end)
+            for (name, axis), end in zip(self._axes.items(), ends, strict=True)
+        }
+        self.dimensions = int(ends[-1])
+
+    @classmethod
+    def of(cls, ranges: Mapping[str, Range]) -> "Space":
+        return cls(
+            {
+                name: IntDistribution(int(span.low), int(span.high), log=span.log)
+                if span.integer
+                else FloatDistribution(span.low, span.high, log=span.log)
+                for name, span in ranges.items()
+            }
+        )
+
+    def encode(self, settings: list[dict[str, Any]]) -> Floats:
+        """A row for each setting of the parameters."""
+        return np.hstack(
+            [axis.encode([params[name] for params in settings]) for name, axis in self._axes.items()]
+        )
+
+    def decode(self, point: Floats) -> dict[str, Any]:
+        return {name: axis.decode(point[self._columns[name]]) for name, axis in self._axes.items()}
+
+    def snap(self, points: Floats) -> Floats:
+        """For each row, the nearest point that a trial can have."""
+        return np.hstack([axis.snap(points[:, self._columns[name]]) for name, axis in self._axes.items()])
