@@ -1,6 +1,20 @@
 """Every router. They are served under /api."""
 
-from mctune_server.api import downloads, events, experiments, nets, plans, session, studies, workers
+from mctune_server.api import (
+    catalogue,
+    downloads,
+    events,
+    experiments,
+    games,
+    lab,
+    nets,
+    plans,
+    profiles,
+    reports,
+    session,
+    studies,
+    workers,
+)
 
 ROUTERS = [
     session.router,
@@ -11,4 +25,9 @@ ROUTERS = [
     events.router,
     workers.router,
     nets.router,
+    catalogue.router,
+    games.router,
+    lab.router,
+    profiles.router,
+    reports.router,
 ]

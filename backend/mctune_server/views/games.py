@@ -1,0 +1,183 @@
+"""Games and positions, as the viewer and the lab draw them. The browser knows none of the rules of Go."""
+
+from typing import Annotated
+
+from pydantic import BaseModel, Field
+
+from mctune.arrays import Array
+from mctune.go.game import Game
+from mctune.go.points import BLACK, EMPTY, LETTERS, WHITE, parse_vertices
+from mctune.play.openings import game_from
+from mctune.specs.games import Colour, GameRecord, Match, Opening, PairResult
+from mctune_server.store.tables import MatchRow, PairRow
+
+Points = Annotated[str, Field(description="A digit for each point from A1 on: 0 empty, 1 Black, 2 White.")]
+
+_NAMES = {"B": "Black", "W": "White"}
+_MANNERS = {"adjudicated": "by adjudication", "resigned": "by resignation", "forfeit": "by forfeit"}
+_ENDINGS = {
+    "passes": "Both players passed, and the board was counted by area.",
+    "capped": "The game reached the limit on moves, and the board was counted by area as it stood.",
+    "adjudicated": "On consecutive moves, both players gave the loser under 5%. Nothing was counted.",
+    "resigned": "The outside engine resigned. Nothing was counted.",
+    "forfeit": "The outside engine made an illegal move.",
+}
+
+
+class Replay(BaseModel):
+    size: int
+    first: Colour
+    positions: list[Points] = Field(description="Before the first move, and after each.")
+
+
+class Move(BaseModel):
+    colour: Colour
+    vertex: str
+    value: float | None = Field(description="Black's chance as the mover saw it. None in the opening.")
+
+
+class Area(BaseModel):
+    stones: int
+    territory: int
+
+
+class Count(BaseModel):
+    stones: Points = Field(description="The final position, without its dead stones.")
+    owners: Points
+    black: Area
+    white: Area
+
+
+class GameView(BaseModel):
+    moves: list[Move]
+    positions: list[Points]
+    result: str
+    ending: str = Field(description="How it was decided, in sentences.")
+    count: Count | None
+
+
+class PairEntry(BaseModel):
+    number: int
+    half_points: int = Field(description="The first player's, from 0 to 4.")
+    results: list[str] = Field(description="The first player has Black in the first game.")
+    parting: int | None = Field(description="The first move, from 1, in which the games differ.")
+
+
+class PairView(PairEntry):
+    match_id: int
+    has_next: bool
+    player: str
+    opponent: str
+    searchers: list[str] = Field(description="Those of the two that the lab can search with.")
+    size: int
+    komi: float
+    sims: int
+    net: str | None
+    opening: Opening
+    opening_moves: int
+    worker: str
+    backend: str
+    games: list[GameView]
+
+
+def replay(opening: Opening, size: int) -> Replay:
+    return Replay(size=size, first=opening.first, positions=_positions(game_from(opening, size, komi=0)))
+
+
+def pair_entry(pair: PairResult) -> PairEntry:
+    first, second = (game.moves.split() for game in pair.games)
+    differing = (number for number in range(max(len(first), len(second))) if _differ(first, second, number))
+    index = next(differing, None)
+    return PairEntry(
+        number=pair.number,
+        half_points=pair.half_points,
+        results=[_result(game) for game in pair.games],
+        parting=None if index is None else index + 1,
+    )
+
+
+def pair_view(match: MatchRow, row: PairRow) -> PairView:
+    spec, pair = match.spec, row.result
+    sides = spec.player, spec.opponent
+    return PairView(
+        **dict(pair_entry(pair)),
+        match_id=match.id,
+        has_next=pair.number + 1 < match.done,
+        player=spec.player.text,
+        opponent=spec.opponent.text,
+        searchers=[side.text for side in sides if not side.engine],
+        size=spec.size,
+        komi=spec.komi,
+        sims=spec.player.sims,
+        net=spec.net,
+        opening=pair.opening,
+        opening_moves=len(parse_vertices(pair.opening.moves, spec.size)),
+        worker=row.worker,
+        backend=pair.backend,
+        games=[_game_view(spec, pair.opening, record) for record in pair.games],
+    )
+
+
+def _differ(first: list[str], second: list[str], index: int) -> bool:
+    """A game that has ended differs from one that goes on."""
+    return first[index : index + 1] != second[index : index + 1]
+
+
+def _game_view(match: Match, opening: Opening, record: GameRecord) -> GameView:
+    game = game_from(opening.model_copy(update={"moves": record.moves}), match.size, match.komi)
+    vertices = game.vertices().split()
+    unvalued = len(parse_vertices(opening.moves, match.size))
+    values = dict(enumerate(record.values, unvalued))
+    turns = LETTERS[game.first], LETTERS[BLACK + WHITE - game.first]
+    dead = parse_vertices(record.dead, match.size)
+    return GameView(
+        moves=[
+            Move(colour=turns[index % 2], vertex=vertex, value=values.get(index))
+            for index, vertex in enumerate(vertices)
+        ],
+        count=None if record.score is None else _count(game, dead),
+        positions=_positions(game),
+        result=_result(record),
+        ending=_ending(record),
+    )
+
+
+def _positions(game: Game) -> list[str]:
+    """This takes back all of the game's moves."""
+    backwards = [_digits(game.stones())]
+    while game.moves:
+        game.undo()
+        backwards.append(_digits(game.stones()))
+    return backwards[::-1]
+
+
+def _digits(colours: Array) -> str:
+    return "".join(map(str, colours.tolist()))
+
+
+def _count(game: Game, dead: list[int]) -> Count:
+    stones, owners = game.stones().copy(), game.ownership(dead)
+    stones[dead] = EMPTY
+    black, white = (
+        Area(stones=int((stones == colour).sum()), territory=int((owners[stones == EMPTY] == colour).sum()))
+        for colour in (BLACK, WHITE)
+    )
+    return Count(stones=_digits(stones), owners=_digits(owners), black=black, white=white)
+
+
+def _result(record: GameRecord) -> str:
+    if record.winner is None:
+        return "Drawn"
+    manner = _MANNERS.get(record.ending) or f"by {abs(record.score or 0):g}"
+    return f"{_NAMES[record.winner]} wins {manner}"
+
+
+def _ending(record: GameRecord) -> str:
+    sentences = [_ENDINGS[record.ending], record.note]
+    if record.dead:
+        sentences.append(f"These stones were lifted as dead: {record.dead}.")
+    if record.would_adjudicate:
+        sentences.append(
+            f"It was played out as a check: adjudication would have named {_NAMES[record.would_adjudicate]}."
+        )
+    return " ".join(filter(None, sentences))

@@ -1,0 +1,112 @@
+"""An experiment's results as LaTeX tables. They need the package booktabs."""
+
+from collections.abc import Iterable, Sequence
+
+from mctune.stats import Z95, Summary
+from mctune_server.views.studies import StudyDetails
+from mctune_server.views.tournaments import CellView, Standing, TournamentDetails
+
+#: All that TeX would read as other than text. A row must not begin with [ or *, which `\\` would take.
+_ESCAPES = str.maketrans(
+    {sign: f"\\{sign}" for sign in "#$%&_{}"}
+    | {sign: f"{{{sign}}}" for sign in "[]*"}
+    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"}
+    | {"<": r"\textless{}", ">": r"\textgreater{}", "×": r"$\times$", "−": "$-$", "±": r"$\pm$"}
+    | {chr(code): " " for code in (*range(32), 127)}
+)
+_RESULT_HEADER = ("Player", "Opponent", "Games", r"Win rate (\%)", r"Elo (95\% interval)")
+_UNKNOWN = "--"
+
+Result = tuple[str, str, Summary]
+
+
+def text(given: str) -> str:
+    return given.translate(_ESCAPES)
+
+
+def results_table(caption: str, results: Iterable[Result]) -> str:
+    rows = [
+        (text(player), text(opponent), f"{summary.games:,}", _win_rate(summary), _elo(summary))
+        for player, opponent, summary in results
+    ]
+    return _table(f"{caption}. Margins are those of 95% intervals.", _RESULT_HEADER, rows, texts=2)
+
+
+def study_tables(name: str, study: StudyDetails) -> list[str]:
+    """The confirmations and the recommended setting. Trials are left out: the best of them is mostly luck."""
+    results = [
+        (f"Recommendation {index}", study.opponent, each.summary)
+        for index, each in enumerate(study.confirmations, 1)
+    ]
+    settings = [each.params for each in study.confirmations]
+    rows = [
+        (
+            text(parameter),
+            *(f"${value:.4g}$" for value in (span.low, span.high, *(each[parameter] for each in settings))),
+        )
+        for parameter, span in study.space.items()
+    ]
+    header = "Parameter", "Low", "High", *(player for player, _, _ in results)
+    return [
+        results_table(f"{name}: confirmation on fresh openings", results),
+        _table(f"{name}: the ranges searched, and the setting found.", header, rows),
+    ]
+
+
+def tournament_tables(name: str, tournament: TournamentDetails) -> list[str]:
+    names = [text(player.name) for player in tournament.players]
+    published = any(cell.published is not None for cell in tournament.cells)
+    header = (*_RESULT_HEADER, "Holm's $p$", *[r"Published (\%)"] * published)
+    matches = [_cell_row(cell, names)[: len(header)] for cell in tournament.cells]
+    ranked = sorted(tournament.players, key=lambda player: (player.elo is None, -(player.elo or 0)))
+    ratings = [(text(player.name), f"{player.games:,}", _elo(player)) for player in ranked]
+    anchor = tournament.players[tournament.anchor].name
+    return [
+        _table(f"{name}. Margins are those of 95% intervals.", header, matches, texts=2),
+        _table(
+            f"{name}: Bradley--Terry ratings over {anchor}.", ("Player", "Games", _RESULT_HEADER[-1]), ratings
+        ),
+    ]
+
+
+def _cell_row(cell: CellView, names: Sequence[str]) -> tuple[str, ...]:
+    summary, p_value = cell.summary, cell.holm_p_value
+    return (
+        *(names[cell.row], names[cell.column], f"{summary.games:,}", _win_rate(summary), _elo(summary)),
+        _UNKNOWN if p_value is None else "$<0.001$" if p_value < 0.001 else f"${p_value:.3f}$",
+        _UNKNOWN if cell.published is None else f"${100 * cell.published:.1f}$",
+    )
+
+
+def _win_rate(summary: Summary) -> str:
+    if summary.win_rate is None:
+        return _UNKNOWN
+    margin = "" if summary.standard_error is None else rf" \pm {100 * Z95 * summary.standard_error:.1f}"
+    return f"${100 * summary.win_rate:.1f}{margin}$"
+
+
+def _elo(rated: Summary | Standing) -> str:
+    if rated.elo is None:
+        return _UNKNOWN
+    known = rated.elo_low is not None and rated.elo_high is not None and rated.elo_low < rated.elo_high
+    return f"${rated.elo:+z.0f}$" + (
+        f" (${rated.elo_low:+z.0f}$ to ${rated.elo_high:+z.0f}$)" if known else ""
+    )
+
+
+def _table(caption: str, header: Sequence[str], rows: Iterable[Sequence[str]], texts: int = 1) -> str:
+    """The caption is plain text, and the cells are LaTeX. The first `texts` columns are set left."""
+    lines = [
+        r"\begin{table}",
+        r"\centering",
+        rf"\caption{{{text(caption)}}}",
+        rf"\begin{{tabular}}{{{'l' * texts}{'r' * (len(header) - texts)}}}",
+        r"\toprule",
+        " & ".join(header) + r" \\",
+        r"\midrule",
+        *(" & ".join(row) + r" \\" for row in rows),
+        r"\bottomrule",
+        r"\end{tabular}",
+        r"\end{table}",
+    ]
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,139 @@
+import { count, percent, span } from "../lib/format.js";
+import { band, faded, guide, line, namedAxis, shareAxis, strokes } from "./marks.js";
+
+const ORIGINS = /** @type {const} */ ([
+  ["tuner", "Trial", "muted", "circle"],
+  ["paper", "The paper's", "green", "diamond"],
+  ["user", "Yours", "purple", "square"],
+]);
+
+/**
+ * @param {TrialView[]} trials
+ * @param {ProgressPoint[]} progress
+ * @returns {(colours: Palette) => Plot}
+ */
+export const trialsPlot = (trials, progress) => (colours) => {
+  const played = trials.filter(({ games }) => games > 0);
+  const crowded = played.length > 300;
+  const intervals = played.map(({ number, low, high }) => ({ x: [number, number], y: [low, high] }));
+  const points = ORIGINS.map(([origin, name, colour, symbol]) => {
+    const own = played.filter((trial) => trial.origin === origin);
+    return {
+      name,
+      x: own.map(({ number }) => number),
+      y: own.map(({ win_rate }) => win_rate),
+      customdata: own.map(({ match_id }) => match_id),
+      text: own.map(
+        ({ number, win_rate, games, low, high }) =>
+          `Trial ${number}: ${percent(win_rate)} over ${count(games)} games\n${span(low, high)}`,
+      ),
+      hoverinfo: "text",
+      mode: "markers",
+      marker: { color: colours[colour], symbol, size: origin !== "tuner" ? 8 : crowded ? 3 : 5 },
+    };
+  });
+  // Returning to old trials moves the estimate without adding a trial, so the latest of each stands.
+  const best = [...new Map(progress.map((point) => [point.trials, point])).values()];
+  const at = best.map((point) => trials[Math.max(0, Math.min(point.trials, trials.length) - 1)].number);
+  return {
+    data: [
+      strokes(intervals, { color: faded(colours.edge, crowded ? 0.15 : 0.5), width: 1 }),
+      ...points,
+      ...estimateMarks(at, best, colours),
+    ],
+    layout: {
+      showlegend: true,
+      xaxis: { title: "Trial", tickformat: ",d", ...(trials.length < 10 && { dtick: 1 }) },
+      yaxis: shareAxis("Win rate"),
+      shapes: [guide("y", 0.5, colours.muted)],
+    },
+  };
+};
+
+/**
+ * @param {ProgressPoint[]} progress
+ * @returns {(colours: Palette) => Plot}
+ */
+export const progressPlot = (progress) => (colours) => ({
+  data: estimateMarks(
+    progress.map(({ games }) => games),
+    progress,
+    colours,
+  ),
+  layout: {
+    showlegend: false,
+    hovermode: "x",
+    xaxis: { title: "Games spent on tuning", tickformat: ",~r", rangemode: "tozero" },
+    yaxis: shareAxis("Win rate"),
+    shapes: [guide("y", 0.5, colours.muted)],
+  },
+});
+
+/**
+ * @param {number[]} x
+ * @param {Estimate[]} estimates
+ * @param {Palette} colours
+ */
+const estimateMarks = (x, estimates, { blue }) => [
+  band(
+    x,
+    estimates.map(({ low }) => low),
+    estimates.map(({ high }) => high),
+    blue,
+  ),
+  {
+    ...line(
+      "Estimate of the best",
+      x,
+      estimates.map(({ win_rate }) => win_rate),
+      { color: blue },
+    ),
+    text: estimates.map(({ win_rate, low, high }) => `Estimate: ${percent(win_rate)}\n${span(low, high)}`),
+    hoverinfo: "text",
+  },
+];
+
+/**
+ * All of a study's effects share one vertical scale, so that they can be compared by eye.
+ * @param {Effect} effect
+ * @param {StudyDetails} study
+ * @returns {(colours: Palette) => Plot}
+ */
+export const effectPlot =
+  ({ name, x, mean, low, high }, { effects, space, recommendation }) =>
+  (colours) => {
+    const ends = effects.flatMap((effect) => [...effect.low, ...effect.high]);
+    const chosen = recommendation ? [guide("x", recommendation.params[name], colours.text)] : [];
+    return {
+      data: [
+        band(x, low, high, colours.blue),
+        { ...line(name, x, mean, { color: colours.blue }), hoverinfo: "x+y" },
+      ],
+      layout: {
+        showlegend: false,
+        xaxis: { title: name, type: space[name]?.log ? "log" : "linear", hoverformat: ".3~g", nticks: 5 },
+        yaxis: { ...shareAxis("Win rate"), range: [Math.min(...ends) - 0.005, Math.max(...ends) + 0.005] },
+        shapes: chosen,
+      },
+    };
+  };
+
+/**
+ * @param {Effect[]} effects
+ * @returns {(colours: Palette) => Plot}
+ */
+export const importancePlot = (effects) => (colours) => ({
+  data: [
+    {
+      type: "bar",
+      y: effects.map(({ importance }) => importance),
+      hoverinfo: "y",
+      marker: { color: colours.blue },
+    },
+  ],
+  layout: {
+    bargap: 0.45,
+    xaxis: { title: "Parameter", ...namedAxis(effects.map(({ name }) => name)) },
+    yaxis: shareAxis("Share of the variation"),
+  },
+});

@@ -1,0 +1,21 @@
+/** Takes a plainly written player apart, so that controls can edit its text. The server alone judges it. */
+
+/** @typedef {{name: string, args: string[], keys: Record<string, string>}} Written */
+
+/**
+ * @param {string} text
+ * @returns {Written}
+ */
+export function parsePlayer(text) {
+  const [, name, rest] = /^(gtp:[^:,]*|[^:,]*)[:,]?(.*)$/s.exec(text.toLowerCase().replace(/\s/g, "")) ?? [];
+  const items = rest ? rest.split(",") : [];
+  const keys = items.filter((item) => item.includes("=")).map((item) => item.split("="));
+  return { name, args: items.filter((item) => !item.includes("=")), keys: Object.fromEntries(keys) };
+}
+
+/** @param {Written} written */
+export function writePlayer({ name, args, keys }) {
+  const given = Object.entries(keys).filter(([, value]) => value !== "");
+  const items = [...args, ...given.map(([key, value]) => `${key}=${value}`)];
+  return items.length ? `${name}${name.includes(":") ? "," : ":"}${items.join(",")}` : name;
+}

@@ -1,0 +1,62 @@
+/** Numbers and times as the dashboard prints them. An unknown figure is a dash. */
+
+/** @typedef {number | null | undefined} Figure */
+
+export const UNKNOWN = "–";
+
+/** @param {string} text */
+const minus = (text) => text.replace(/^-(?=.*[1-9])/, "−").replace(/^-/, "");
+
+/** @param {Figure} value */
+export const count = (value) => (value == null ? UNKNOWN : Math.round(value).toLocaleString("en-US"));
+
+/** @param {Figure} value */
+export const fixed = (value, digits = 2) => (value == null ? UNKNOWN : minus(value.toFixed(digits)));
+
+/** @param {Figure} value */
+export const brief = (value) => (value == null ? UNKNOWN : minus(String(Number(value.toPrecision(4)))));
+
+/** @param {Figure} value */
+export const signed = (value) => (value != null && value >= 0.5 ? "+" : "") + fixed(value, 0);
+
+/** @param {Figure} share */
+export const percent = (share) => (share == null ? UNKNOWN : `${fixed(100 * share, 1)}%`);
+
+/**
+ * @param {Figure} low
+ * @param {Figure} high
+ * @param {(value: number) => string} format
+ */
+export const span = (low, high, format = percent) =>
+  low == null || high == null ? "too little information" : `${format(low)} to ${format(high)}`;
+
+/**
+ * @param {number} amount
+ * @param {string} noun
+ */
+export const plural = (amount, noun) => `${count(amount)} ${noun}${amount === 1 ? "" : "s"}`;
+
+/** @param {Figure} seconds */
+export function duration(seconds) {
+  if (seconds == null) return UNKNOWN;
+  if (seconds < 90) return `${count(Math.max(1, seconds))} s`;
+  if (seconds < 90 * 60) return `${count(seconds / 60)} min`;
+  if (seconds < 48 * 3600) return `${fixed(seconds / 3600, 1)} h`;
+  return `${count(seconds / 86400)} days`;
+}
+
+/**
+ * @param {string} time
+ * @param {"short" | "medium"} timeStyle "medium" adds the seconds
+ */
+export const moment = (time, timeStyle = "short") =>
+  new Date(time).toLocaleString("en-GB", { dateStyle: "medium", timeStyle });
+
+/** @param {string} name as in `games_per_trial` */
+export const words = (name) => name.charAt(0).toUpperCase() + name.slice(1).replaceAll("_", " ");
+
+/**
+ * @param {string} text
+ * @param {number} length
+ */
+export const shorten = (text, length) => (text.length > length ? `${text.slice(0, length - 1)}…` : text);

@@ -1,0 +1,105 @@
+import { shareAxis } from "../charts/marks.js";
+import { weightsPlot } from "../charts/profiles.js";
+import { forestHeight, forestPlot } from "../charts/ranking.js";
+import { percent, span, UNKNOWN } from "../lib/format.js";
+import { anyExperimentChanged } from "../lib/live.js";
+import { html } from "../lib/preact.js";
+import { useResource } from "../lib/resource.js";
+import { address, setQuery, useQuery } from "../lib/router.js";
+import { Chart } from "../ui/chart.js";
+import { PageHead, Section } from "../ui/parts.js";
+import { Empty, loaded, Warnings } from "../ui/states.js";
+import { figures, Table } from "../ui/table.js";
+
+/** How many of the latest are compared until the user chooses. */
+const USUAL = 4;
+
+/** @type {Column<Contender>[]} */
+const COLUMNS = [
+  {
+    title: "Experiment",
+    kind: "text",
+    cell: ({ id, name }) => html`<a href="/experiments/${id}">${name}</a>`,
+  },
+  figures("Win rate", ({ summary }) => summary?.win_rate, percent),
+  {
+    title: "95% interval",
+    kind: "number",
+    cell: ({ summary: s }) => (s ? span(s.win_rate_low, s.win_rate_high) : UNKNOWN),
+  },
+  figures("Games", ({ summary }) => summary?.games),
+  { title: "Player", kind: "text", cell: ({ player }) => html`<code>${player ?? UNKNOWN}</code>` },
+  { title: "Against", kind: "text", cell: ({ conditions }) => conditions ?? UNKNOWN },
+];
+
+export function ComparePage() {
+  /** @type {Resource<ExperimentEntry[]>} */
+  const experiments = useResource("/api/experiments", { when: anyExperimentChanged });
+  return html`
+    <${PageHead} title="Compare" headline="What did each study find, and how well did it hold up?" />
+    ${loaded(experiments, (all) => {
+      const candidates = all.filter(({ kind }) => kind === "study" || kind === "match");
+      if (candidates.length) return html`<${Comparison} candidates=${candidates} />`;
+      const action = html`<a class="button" href="/new">Start a study</a>`;
+      return html`<${Empty} title="Nothing to compare yet" action=${action}>Studies and matches will appear here.<//>`;
+    })}`;
+}
+
+/** @param {{candidates: ExperimentEntry[]}} props */
+function Comparison({ candidates }) {
+  const query = useQuery();
+  const usual = candidates.filter(({ kind }) => kind === "study").slice(0, USUAL);
+  const asked = candidates.filter(({ id }) => query.getAll("id").includes(String(id)));
+  const ids = (query.has("id") ? asked : usual).map(({ id }) => id);
+  /** @type {Resource<Contender[]>} */
+  const contenders = useResource(address("/api/comparison", { id: ids }), {
+    when: (change) => change.experiments.some((id) => ids.includes(id)),
+  });
+  /** @param {number} id */
+  function toggle(id) {
+    const chosen = ids.includes(id) ? ids.filter((other) => other !== id) : [...ids, id];
+    setQuery({ id: chosen.length ? chosen : "none" });
+  }
+  return html`
+    <fieldset class="card choices">
+      <legend class="unseen">Experiments to compare</legend>
+      ${candidates.map(
+        ({ id, name, kind }) => html`
+          <label key=${id} class="check">
+            <input type="checkbox" checked=${ids.includes(id)} onChange=${() => toggle(id)} />
+            <span>${name} <span class="muted">${kind}</span></span>
+          </label>`,
+      )}
+    </fieldset>
+    ${
+      ids.length
+        ? loaded(contenders, (chosen) => html`<${Results} chosen=${chosen} />`)
+        : html`<${Empty} title="None chosen">Tick the studies and matches to set side by side.<//>`
+    }`;
+}
+
+/** @param {{chosen: Contender[]}} props */
+function Results({ chosen }) {
+  const curves = chosen.flatMap(({ name, curve }) => (curve ? { ...curve, name } : []));
+  const rates = chosen.map(({ name, summary }) => ({
+    name,
+    value: summary?.win_rate ?? null,
+    low: summary?.win_rate_low ?? null,
+    high: summary?.win_rate_high ?? null,
+  }));
+  const unlike = new Set(chosen.flatMap(({ conditions }) => conditions ?? [])).size > 1;
+  const height = Math.max(300, forestHeight(rates.length));
+  return html`
+    <div class="stack">
+      <${Warnings} messages=${unlike ? ["These differ in opponent or conditions, so their win rates measure different things."] : []} />
+      <div class="grid">
+        <${Chart} title="Measured win rates" note="A study's is that of its confirmation. Intervals are 95% ones."
+          draw=${forestPlot(rates, shareAxis("Win rate"), 0.5, percent)} from=${[chosen]} height=${height}
+          waiting=${rates.every(({ value }) => value == null) && "None of these has a measured result yet."} />
+        <${Chart} title="Profiles" note="Each study's recommendation, or each match's player."
+          draw=${weightsPlot(curves)} from=${[chosen]} height=${height}
+          waiting=${!curves.length && "None of these has a weight profile."} />
+      </div>
+    </div>
+    <${Section} title="Side by side"><${Table} label="Compared experiments" columns=${COLUMNS} rows=${chosen} /><//>`;
+}

@@ -1,0 +1,128 @@
+/** An experiment's page: its verdict and controls, above the evidence that its kind shows. */
+
+import { request } from "../lib/api.js";
+import { count, duration, moment, plural } from "../lib/format.js";
+import { experimentChanged } from "../lib/live.js";
+import { html, useState } from "../lib/preact.js";
+import { useAction, useResource } from "../lib/resource.js";
+import { useTitle } from "../lib/router.js";
+import { Badge, Menu } from "../ui/parts.js";
+import { loaded, Problem, Warnings } from "../ui/states.js";
+import { DeleteDialog, EditDialog, ShareDialog } from "./housekeeping.js";
+import { MatchBody } from "./match.js";
+import { StudyBody } from "./study.js";
+import { TournamentBody } from "./tournament.js";
+import { TrainingBody } from "./training.js";
+
+const RESULTS = { "results.csv": "Results (CSV)", "results.tex": "Results (LaTeX)" };
+const GAMES = { "games.csv": "Games (CSV)", "games.sgf": "Games (SGF)", archive: "Everything (archive)" };
+
+/** @type {Record<string, {body: (props: any) => Children, files: Record<string, string>}>} */
+const KINDS = {
+  match: { body: MatchBody, files: RESULTS },
+  study: { body: StudyBody, files: { "trials.csv": "Trials (CSV)", ...RESULTS } },
+  tournament: { body: TournamentBody, files: RESULTS },
+  training: { body: TrainingBody, files: RESULTS },
+};
+
+/** @type {Record<Status, Record<string, string>>} What may be done in each status, and its label. */
+const STEPS = {
+  queued: { pause: "Pause", cancel: "Cancel" },
+  running: { pause: "Pause", cancel: "Cancel" },
+  paused: { resume: "Resume", cancel: "Cancel" },
+  failed: { resume: "Try again" },
+  finished: {},
+  cancelled: {},
+};
+
+/** @param {{id: string}} props */
+export function ExperimentPage({ id }) {
+  /** @type {Resource<Experiment<Partial<StudyDetails>>>} */
+  const resource = useResource(`/api/experiments/${id}`, { when: experimentChanged(Number(id)) });
+  /** @type {Resource<Profiles>} */
+  const { data: profiles } = useResource(resource.data ? `/api/experiments/${id}/profiles` : null, {
+    version: resource.data?.details.recommendation?.player,
+  });
+  useTitle(resource.data?.name ?? "Experiment");
+  return loaded(
+    resource,
+    (experiment) => html`
+      <${Head} experiment=${experiment} profiles=${profiles} reload=${resource.reload} />
+      <${KINDS[experiment.kind].body} experiment=${experiment} profiles=${profiles} reload=${resource.reload} />`,
+  );
+}
+
+/** @param {{experiment: Experiment<unknown>, profiles?: Profiles, reload: () => void}} props */
+function Head({ experiment, profiles, reload }) {
+  const { id, name, status, kind, notes, error, waiting, games_played, games_planned } = experiment;
+  const [dialog, setDialog] = useState(/** @type {{view: unknown} | null} */ (null));
+  const action = useAction();
+  const take = (/** @type {string} */ step) =>
+    action.run(() => request("POST", `/api/experiments/${id}/${step}`).then(reload));
+  /**
+   * @param {unknown} view
+   * @param {string} label
+   */
+  const opener = (view, label) =>
+    html`<button type="button" onClick=${() => setDialog({ view })}>${label}</button>`;
+  const files = {
+    ...KINDS[kind].files,
+    ...(profiles?.featured && { "profile.csv": "w(n) (CSV)" }),
+    ...GAMES,
+  };
+
+  return html`
+    <header class="stack tight">
+      <div class="row apart">
+        <div class="row">
+          <h1>${name}</h1>
+          <${Badge} name=${status} />
+          ${experiment.recorded && html`<${Badge} name="recorded" />`}
+        </div>
+        <div class="row">
+          ${Object.entries(STEPS[status]).map(
+            ([step, label]) => html`<button type="button" onClick=${() => take(step)}>${label}</button>`,
+          )}
+          <${Menu} label="Download">
+            ${Object.entries(files).map(
+              ([file, label]) =>
+                html`<a class="button" download href="/api/experiments/${id}/${file}">${label}</a>`,
+            )}
+          <//>
+          <${Menu} label="More">
+            <a class="button" href="/new?clone=${id}">Clone</a>
+            ${opener(ShareDialog, "Copy as TOML or a command")}
+            ${opener(EditDialog, "Name, notes and priority")}
+            ${opener(DeleteDialog, "Delete")}
+          <//>
+        </div>
+      </div>
+      <p class="headline">${experiment.headline || "Getting ready."}</p>
+      <p class="note">${circumstances(experiment)}</p>
+      ${
+        "cancel" in STEPS[status] &&
+        games_planned != null &&
+        html`<progress aria-label="Games played" max=${games_planned} value=${games_played} />`
+      }
+      ${notes && html`<p class="notes">${notes}</p>`}
+      <${Problem} error=${action.error ?? (error && new Error(error))} />
+      <${Warnings} messages=${waiting ? [waiting, ...experiment.warnings] : experiment.warnings} />
+    </header>
+    ${dialog && html`<${dialog.view} experiment=${experiment} reload=${reload} onClose=${() => setDialog(null)} />`}`;
+}
+
+/** @param {Experiment<unknown>} experiment */
+function circumstances({ kind, spec, games_played, games_planned, seconds_left, ...experiment }) {
+  const open = games_planned && !experiment.finished_at;
+  return [
+    kind,
+    spec.size && `${spec.size}×${spec.size}`,
+    spec.sims && `${plural(spec.sims, "simulation")} a move`,
+    open ? `${count(games_played)} of ${plural(games_planned, "game")}` : plural(games_played, "game"),
+    seconds_left != null && `about ${duration(seconds_left)} left`,
+    experiment.finished_at && `took ${duration(experiment.running_seconds)}`,
+    moment(experiment.finished_at ?? experiment.created_at),
+  ]
+    .filter(Boolean)
+    .join(" · ");
+}

@@ -1,0 +1,80 @@
+/** The dialogs behind an experiment's "More" menu. */
+
+import { request } from "../lib/api.js";
+import { plural } from "../lib/format.js";
+import { html, useState } from "../lib/preact.js";
+import { useAction, useResource } from "../lib/resource.js";
+import { navigate } from "../lib/router.js";
+import { Field, submitting, toNumber } from "../ui/field.js";
+import { Dialog, Snippet } from "../ui/parts.js";
+import { loaded, Problem } from "../ui/states.js";
+
+/** @typedef {{experiment: Experiment<unknown>, reload: () => void, onClose: () => void}} Props */
+
+/** @param {Props} props */
+export function EditDialog({ experiment: { id, name, notes, priority }, reload, onClose }) {
+  const [values, setValues] = useState({ name, notes, priority: String(priority) });
+  const { error, run } = useAction();
+  const save = () =>
+    run(async () => {
+      await request("PATCH", `/api/experiments/${id}`, { ...values, priority: toNumber(values.priority) });
+      reload();
+      onClose();
+    });
+  /** @param {keyof typeof values} key */
+  const bound = (key) => ({
+    value: values[key],
+    error: error?.field === key ? error.reason : undefined,
+    onChange: (/** @type {string} */ text) => setValues((old) => ({ ...old, [key]: text })),
+  });
+  return html`
+    <${Dialog} title="Name, notes and priority" onClose=${onClose}>
+      <form class="stack" onSubmit=${submitting(save)}>
+        <${Field} label="Name" required ...${bound("name")} />
+        <${Field} label="Notes" rows=${5} ...${bound("notes")} />
+        <${Field} label="Priority" help="Higher priorities are served first." ...${bound("priority")} />
+        ${error && !(error.field in values) && html`<${Problem} error=${error} />`}
+        <div class="row">
+          <button type="submit" class="primary">Save</button>
+          <button type="button" onClick=${onClose}>Discard</button>
+        </div>
+      </form>
+    <//>`;
+}
+
+/** @param {Props} props */
+export function DeleteDialog({ experiment: { id, name, games_played }, onClose }) {
+  const { error, run } = useAction();
+  const remove = () => run(() => request("DELETE", `/api/experiments/${id}`).then(() => navigate("/")));
+  return html`
+    <${Dialog} title="Delete this experiment?" onClose=${onClose}>
+      <p>“${name}” and its ${plural(games_played, "game")} will be gone for good. Its archive would keep them.</p>
+      <${Problem} error=${error} />
+      <div class="row">
+        <button type="button" onClick=${onClose}>Keep it</button>
+        <button type="button" class="danger" onClick=${remove}>Delete for good</button>
+      </div>
+    <//>`;
+}
+
+/** @param {{experiment: {spec: Spec}, onClose: () => void}} props */
+export function ShareDialog({ experiment: { spec }, onClose }) {
+  /** @type {Resource<Recipe>} */
+  const recipe = useResource("/api/recipes", { body: spec });
+  return html`
+    <${Dialog} title="Run it without the browser" onClose=${onClose}>
+      ${loaded(
+        recipe,
+        ({ toml, command }) => html`
+          <div class="stack tight">
+            <p class="note">As a file, for <code>mctune run FILE</code></p>
+            <${Snippet} text=${toml} label="the TOML" />
+          </div>
+          <div class="stack tight">
+            <p class="note">As one command, for a POSIX shell</p>
+            <${Snippet} text=${command} label="the command" />
+          </div>`,
+      )}
+      <div class="row"><button type="button" onClick=${onClose}>Close</button></div>
+    <//>`;
+}

@@ -1,0 +1,24 @@
+import { locked, request } from "../lib/api.js";
+import { html, useState } from "../lib/preact.js";
+import { useAction } from "../lib/resource.js";
+import { Field, submitting } from "../ui/field.js";
+import { PageHead } from "../ui/parts.js";
+
+export function LoginPage() {
+  const [token, setToken] = useState("");
+  const action = useAction();
+  const signIn = () =>
+    action.run(async () => {
+      await request("POST", "/api/login", { token: token.trim() });
+      locked.set(false);
+    });
+  return html`
+    <${PageHead} title="Sign in" headline="This server asks for its token, once." />
+    <div class="grid narrow">
+      <form class="card stack" onSubmit=${submitting(signIn)}>
+        <${Field} label="Token" type="password" autocomplete="current-password" required value=${token}
+          onChange=${setToken} error=${action.error?.reason} help="The server's MCTUNE_TOKEN." />
+        <button type="submit" class="primary">Sign in</button>
+      </form>
+    </div>`;
+}

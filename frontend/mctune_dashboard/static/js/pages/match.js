@@ -1,0 +1,155 @@
+/** A match, whether it is an experiment of its own, a trial, a confirmation or a tournament's cell. */
+
+import { pairsPlot, sprtPlot, winRatePlot } from "../charts/match.js";
+import { count, fixed, percent, plural, signed, span, UNKNOWN, words } from "../lib/format.js";
+import { experimentChanged } from "../lib/live.js";
+import { html, useRef, useState } from "../lib/preact.js";
+import { useResource } from "../lib/resource.js";
+import { Chart } from "../ui/chart.js";
+import { Facts, PageHead, Section, Snippet } from "../ui/parts.js";
+import { Empty, loaded } from "../ui/states.js";
+import { PAGE_ROWS, Pager, Table } from "../ui/table.js";
+
+const NO_GAMES = "Waiting for the first pair of games.";
+
+/** @param {{id: string}} props */
+export function MatchPage({ id }) {
+  const owner = useRef(/** @type {number | undefined} */ (undefined));
+  /** @type {Resource<MatchView>} */
+  const resource = useResource(`/api/matches/${id}`, { when: experimentChanged(owner.current) });
+  owner.current = resource.data?.experiment_id;
+  return loaded(resource, (match) => {
+    const { games, win_rate, win_rate_low, win_rate_high } = match.summary;
+    const score = `${percent(win_rate)} over ${count(games)} games (${span(win_rate_low, win_rate_high)})`;
+    return html`
+      <${PageHead} title="${words(match.role)}, match ${match.number} of its experiment"
+        headline=${games ? `The player ${match.complete ? "scored" : "has so far scored"} ${score}.` : NO_GAMES}>
+        <a class="button" href="/experiments/${match.experiment_id}">The experiment</a>
+      <//>
+      <${MatchReport} match=${match} />`;
+  });
+}
+
+/** @param {{experiment: Experiment<{match: MatchView | null}>}} props */
+export const MatchBody = ({ experiment: { details } }) =>
+  details.match
+    ? html`<${MatchReport} match=${details.match} />`
+    : html`<${Empty} title="Not started">The match is set up as soon as the scheduler gets to it.<//>`;
+
+/** @param {{match: MatchView}} props */
+function MatchReport({ match }) {
+  const { summary, sprt } = match;
+  const waiting = !summary.games && NO_GAMES;
+  return html`
+    <div class="stack">
+      <div class="card"><${Facts} items=${scoreFacts(match)} /></div>
+      <div class="grid">
+        <${Chart} title="Win rate" note="The player's running score, with its 95% interval."
+          draw=${winRatePlot(match)} from=${[summary.games, match.games_planned]} waiting=${waiting} />
+        ${
+          sprt &&
+          html`<${Chart} title="SPRT" note="The match ends when the ratio reaches a bound."
+            draw=${sprtPlot(match, sprt)} from=${[summary.games]} waiting=${waiting} />`
+        }
+        <${Chart} title="Pairs" note="A pair is one opening, played with both colours."
+          draw=${pairsPlot(summary)} from=${[summary.games]} waiting=${waiting} />
+      </div>
+    </div>
+    <${Section} title="How the games went"><div class="card"><${Facts} items=${gameFacts(match)} /></div><//>
+    <${Section} title="Players">
+      <div class="grid">
+        <div class="card stack tight"><h3>Player</h3><${Snippet} text=${match.player} label="the player" /></div>
+        <div class="card stack tight"><h3>Opponent</h3><${Snippet} text=${match.opponent} label="the opponent" /></div>
+      </div>
+    <//>
+    ${summary.games > 0 && html`<${Pairs} match=${match} />`}
+    ${match.tally.void > 0 && html`<${Voids} match=${match} />`}`;
+}
+
+/**
+ * @param {MatchView} match
+ * @returns {import("../ui/parts.js").FactList}
+ */
+function scoreFacts({ summary, sprt, games_planned }) {
+  const { wins, losses, draws } = summary;
+  return [
+    ["Win rate", percent(summary.win_rate), span(summary.win_rate_low, summary.win_rate_high)],
+    ["Elo", signed(summary.elo), span(summary.elo_low, summary.elo_high, signed)],
+    ["Likelihood of superiority", percent(summary.los)],
+    ["Won, lost, drawn", [wins, losses, draws].map(count).join(" · "), `of ${plural(games_planned, "game")}`],
+    sprt && ["Log-likelihood ratio", fixed(sprt.llr), `bounds ${span(sprt.lower, sprt.upper, fixed)}`],
+  ];
+}
+
+/**
+ * @param {MatchView} match
+ * @returns {import("../ui/parts.js").FactList}
+ */
+function gameFacts({ summary: { games }, tally, colours }) {
+  const pairs = games / 2;
+  /** @param {Rate} rate */
+  const scored = ({ win_rate, low, high }) => /** @type {const} */ ([percent(win_rate), span(low, high)]);
+  return [
+    ["Player as Black", ...scored(colours.as_black)],
+    ["Player as White", ...scored(colours.as_white)],
+    ["Black, whoever played it", ...scored(colours.black)],
+    ["Split pairs", percent(pairs ? tally.split_pairs / pairs : null), "one colour won both games"],
+    ["Moves a game", games ? count(tally.moves / games) : UNKNOWN],
+    ["Repeated openings", count(tally.repeated_openings)],
+    [
+      "Adjudicated",
+      count(tally.adjudicated),
+      `wrong in ${count(tally.misjudged)} of ${count(tally.audited)} played on`,
+    ],
+    ["Capped", count(tally.capped), "scored at the move limit"],
+    ["Void", count(tally.void), "pairs that were replayed"],
+    tally.resigned > 0 && ["Resigned", count(tally.resigned)],
+    tally.forfeited > 0 && ["Forfeited", count(tally.forfeited), "by an illegal move"],
+    tally.unreplayable > 0 && ["Not replayable", count(tally.unreplayable), "pairs with a GPU or an engine"],
+  ];
+}
+
+/** @param {{match: MatchView}} props */
+function Pairs({ match }) {
+  const [offset, setOffset] = useState(0);
+  const total = match.summary.games / 2;
+  const limit = Math.min(PAGE_ROWS, total - offset);
+  /** @type {Resource<PairEntry[]>} */
+  const pairs = useResource(`/api/matches/${match.id}/pairs?offset=${offset}&limit=${limit}`);
+  /** @type {Column<PairEntry>[]} */
+  const columns = [
+    {
+      title: "Pair",
+      cell: ({ number }) => html`<a href="/matches/${match.id}/pairs/${number}">Pair ${number}</a>`,
+    },
+    {
+      title: "Player's points",
+      cell: (pair) => ["0", "½", "1", "1½", "2"][pair.half_points],
+      kind: "number",
+    },
+    { title: "Player as Black", cell: (pair) => pair.results[0] },
+    { title: "Player as White", cell: (pair) => pair.results[1] },
+    { title: "They part at move", cell: (pair) => count(pair.parting), kind: "number" },
+  ];
+  return html`
+    <${Section} title="Games">
+      ${loaded(pairs, (rows) => html`<${Table} label="Games" columns=${columns} rows=${rows} />`)}
+      <${Pager} label="Games" offset=${offset} total=${total} onChange=${setOffset} />
+    <//>`;
+}
+
+/** @param {{match: MatchView}} props */
+function Voids({ match }) {
+  /** @type {Resource<VoidEntry[]>} */
+  const voids = useResource(`/api/matches/${match.id}/voids`, { version: match.tally.void });
+  /** @type {Column<VoidEntry>[]} */
+  const columns = [
+    { title: "Pair", cell: (attempt) => attempt.number },
+    { title: "Worker", cell: (attempt) => attempt.worker },
+    { title: "Cause", cell: (attempt) => html`<pre>${attempt.cause}</pre>`, kind: "text" },
+  ];
+  return html`
+    <${Section} title="Void attempts" note="The latest ones. None counts, and each pair is played again.">
+      ${loaded(voids, (rows) => html`<${Table} label="Void attempts" columns=${columns} rows=${rows} />`)}
+    <//>`;
+}

@@ -1,0 +1,138 @@
+/** The form for a new experiment. Its address may name a kind, a preset, an experiment to clone, or values. */
+
+import { Input } from "../form/inputs.js";
+import { KIND_FORMS, SET_ELSEWHERE } from "../form/kinds.js";
+import { PlayerEditor } from "../form/player.js";
+import { errorAt, filled } from "../form/schema.js";
+import { NetInput, OpeningsInput, RecordsInput } from "../form/sources.js";
+import { html, useEffect, useRef, useState } from "../lib/preact.js";
+import { useAction, useResource } from "../lib/resource.js";
+import { setQuery, useQuery } from "../lib/router.js";
+import { submitting } from "../ui/field.js";
+import { Choice, PageHead } from "../ui/parts.js";
+import { loaded, Problem, Warnings } from "../ui/states.js";
+import { ShareDialog } from "./housekeeping.js";
+import { startExperiment } from "./presets.js";
+
+/** @type {Record<string, (props: FormPart) => Children>} */
+const EDITORS = {
+  family: PlayerEditor,
+  player: PlayerEditor,
+  opponent: PlayerEditor,
+  net: NetInput,
+  start: NetInput,
+  openings: OpeningsInput,
+  sgf: RecordsInput,
+};
+
+export function NewPage() {
+  const query = useQuery();
+  const { clone, preset, ...values } = Object.fromEntries(query);
+  /** @type {Resource<Catalogue>} */
+  const catalogue = useResource("/api/catalogue");
+  const source = useResource(
+    clone ? `/api/experiments/${encodeURIComponent(clone)}` : preset ? "/api/presets" : null,
+  );
+
+  /** @param {Spec} spec */
+  const form = (spec) =>
+    loaded(catalogue, (data) => {
+      const kind = Object.hasOwn(KIND_FORMS, spec.kind) && spec.kind in data.kinds ? spec.kind : "study";
+      const known = Object.entries(spec).filter(([name]) => name in (data.kinds[kind].properties ?? {}));
+      const start = {
+        ...(clone || preset ? {} : KIND_FORMS[kind].start),
+        ...Object.fromEntries(known),
+        kind,
+      };
+      return html`<${ExperimentForm} key=${query.toString()} catalogue=${data} start=${start} />`;
+    });
+  if (!clone && !preset) return form(values);
+  return loaded({ ...source, data: source.stale ? undefined : source.data }, (data) =>
+    form(
+      clone
+        ? data.spec
+        : (data.find((/** @type {Preset} */ { id }) => id === preset)?.spec ?? KIND_FORMS.study.start),
+    ),
+  );
+}
+
+/** @param {{catalogue: Catalogue, start: Spec}} props */
+function ExperimentForm({ catalogue, start }) {
+  const [draft, setDraft] = useState(start);
+  const [sharing, setSharing] = useState(false);
+  const spec = filled(draft);
+  /** @type {Resource<Plan>} */
+  const plan = useResource("/api/plan", { body: spec, delay: 300 });
+  const launch = useAction();
+  const [refused, setRefused] = useState(/** @type {Spec | null} */ (null));
+  const error = (refused === draft && launch.error) || plan.error;
+
+  const { cards, blurb } = KIND_FORMS[draft.kind];
+  const schema = catalogue.kinds[draft.kind];
+  /** @type {Form} */
+  const form = {
+    draft,
+    schema,
+    catalogue,
+    error,
+    set: (changes) => setDraft((old) => ({ ...old, ...changes })),
+  };
+  const placed = [...SET_ELSEWHERE, ...Object.values(cards).flat(), "name", "notes"];
+  const others = Object.keys(schema.properties ?? {}).filter((name) => !placed.includes(name));
+  const kinds = Object.entries(KIND_FORMS).filter(([kind]) => kind in catalogue.kinds);
+  function submit() {
+    setRefused(draft);
+    launch.run(() => startExperiment(spec));
+  }
+
+  return html`
+    <${PageHead} title="New experiment" headline=${blurb}>
+      <${Choice} label="Kind" value=${draft.kind} options=${kinds.map(([kind, { title }]) => [kind, title])}
+        onChange=${(/** @type {string} */ kind) => kind !== draft.kind && setQuery({ kind }, true)} />
+    <//>
+    <${Warnings} messages=${catalogue.failures} />
+    <form class="split form" onSubmit=${submitting(submit)}>
+      <section class="card stack tight sticky" aria-label="Plan">
+        <h2>The plan</h2>
+        <div class="stack tight" aria-live="polite">
+          ${plan.data && !error && html`<p>${plan.data.text}</p><${Warnings} messages=${plan.data.warnings} />`}
+          ${!plan.data && !error && html`<p class="muted">Working out the cost…</p>`}
+        </div>
+        <${Problem} error=${error} />
+        <div class="row">
+          <button type="submit" class="primary" aria-disabled=${String(launch.busy)}>Start the ${draft.kind}</button>
+          <button type="button" onClick=${() => setSharing(true)}>Copy as TOML or a command</button>
+        </div>
+      </section>
+      <div class="stack">
+        ${Object.entries({ ...cards, "For your records": ["name", "notes"] }).map(
+          ([title, names]) =>
+            html`<section class="card stack"><h2>${title}</h2><${Inputs} form=${form} names=${names} /></section>`,
+        )}
+        <${MoreOptions} form=${form} names=${others} />
+      </div>
+    </form>
+    ${sharing && html`<${ShareDialog} experiment=${{ spec }} onClose=${() => setSharing(false)} />`}`;
+}
+
+/** @param {{form: Form, names: string[]}} props */
+function MoreOptions({ form, names }) {
+  const box = useRef(/** @type {HTMLDetailsElement | null} */ (null));
+  const hidesError = names.some((name) => errorAt(form.error, name));
+  useEffect(() => {
+    if (hidesError && box.current) box.current.open = true;
+  }, [hidesError]);
+  return html`<details class="card" ref=${box}><summary>More options</summary><${Inputs} form=${form} names=${names} /></details>`;
+}
+
+/** @param {{form: Form, names: string[]}} props */
+function Inputs({ form, names }) {
+  /** @param {string} name */
+  function input(name) {
+    if (name in EDITORS) return html`<${EDITORS[name]} name=${name} form=${form} />`;
+    return html`
+      <${Input} root=${form.schema} field=${form.schema.properties?.[name]} path=${name} value=${form.draft[name]}
+        error=${form.error} onChange=${(/** @type {unknown} */ value) => form.set({ [name]: value })} />`;
+  }
+  return html`<div class="fields">${names.map(input)}</div>`;
+}

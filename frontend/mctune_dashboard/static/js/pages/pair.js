@@ -1,0 +1,136 @@
+/** The game viewer: a pair's two games, side by side. */
+
+import { valuesPlot } from "../charts/game.js";
+import { brief, percent } from "../lib/format.js";
+import { html } from "../lib/preact.js";
+import { useResource } from "../lib/resource.js";
+import { address, setQuery, useQuery } from "../lib/router.js";
+import { Board } from "../ui/board.js";
+import { Chart } from "../ui/chart.js";
+import { PageHead } from "../ui/parts.js";
+import { loaded } from "../ui/states.js";
+import { moveIn, Stepper } from "../ui/stepper.js";
+
+const OUTCOMES = [
+  "The opponent won both games.",
+  "The opponent won one game, and the other was drawn.",
+  "The players took a point each.",
+  "The player won one game, and the other was drawn.",
+  "The player won both games.",
+];
+const NAMES = { B: "Black", W: "White" };
+
+/** @param {{matchId: string, number: string}} props */
+export function PairPage({ matchId, number }) {
+  /** @type {Resource<PairView>} */
+  const pair = useResource(`/api/matches/${matchId}/pairs/${number}`);
+  return loaded(pair, (data) => html`<${Pair} pair=${data} />`);
+}
+
+/** @param {{pair: PairView}} props */
+function Pair({ pair }) {
+  const { match_id, number, parting, games } = pair;
+  const last = Math.max(...games.map((game) => game.moves.length));
+  const at = moveIn(useQuery(), parting ?? pair.opening_moves, last);
+  const go = (/** @type {number} */ move) => setQuery({ move });
+  const course = parting == null ? "The two games are the same." : `The games part at move ${parting}.`;
+  return html`
+    <${PageHead} title="Pair ${number}" headline="${OUTCOMES[pair.half_points]} ${course}">
+      <nav class="row" aria-label="Pairs">
+        <a class="button" href="/matches/${match_id}">The match</a>
+        ${number > 0 && html`<a class="button" href="/matches/${match_id}/pairs/${number - 1}">Previous pair</a>`}
+        ${pair.has_next && html`<a class="button" href="/matches/${match_id}/pairs/${number + 1}">Next pair</a>`}
+      </nav>
+    <//>
+    <div class="stack">
+      <div class="card stack tight pinned">
+        <${Stepper} at=${at} last=${last} onChange=${go}>
+          ${parting != null && html`<button type="button" onClick=${() => go(parting)}>Where they part</button>`}
+          <button type="button" onClick=${() => go(last)}>The end</button>
+        <//>
+      </div>
+      <div class="grid">
+        ${games.map((_, index) => html`<${Game} pair=${pair} index=${index} at=${at} onPick=${go} />`)}
+      </div>
+      <p class="note">
+        ← and → step, ten moves with Shift. Home and End jump. The first ${pair.opening_moves} moves are the
+        opening. Played by ${pair.worker} on ${pair.backend}.
+      </p>
+    </div>`;
+}
+
+/** @param {{pair: PairView, index: number, at: number, onPick: (move: number) => void}} props */
+function Game({ pair, index, at, onPick }) {
+  const game = pair.games[index];
+  const shown = Math.min(at, game.moves.length);
+  const move = game.moves[shown - 1];
+  const count = shown === game.moves.length ? game.count : null;
+  const title = `Game ${index + 1}`;
+  const seats = [
+    ["Player", pair.player],
+    ["Opponent", pair.opponent],
+  ];
+  return html`
+    <div class="stack">
+      <section class="card stack tight" aria-label=${title}>
+        <div class="row apart"><h2>${title}</h2><p>${game.result}</p></div>
+        ${(index ? seats.toReversed() : seats).map(
+          ([role, text], seat) => html`
+            <p class="seat note" title=${text}>
+              <span class="stone ${seat ? "white" : ""}" role="img" aria-label=${seat ? "White" : "Black"} />
+              ${role}<code class="clipped">${text}</code>
+            </p>`,
+        )}
+        <${Board} size=${pair.size} stones=${count?.stones ?? game.positions[shown]} last=${move?.vertex}
+          owners=${count?.owners} label="${title} after ${shown} moves" />
+        <div class="row apart note">
+          <p>${move ? describe(move, shown) : "The start."}</p>
+          <a href=${labAddress(pair, game, shown)}>Open in the lab</a>
+        </div>
+      </section>
+      <${Chart} title="Values in game ${index + 1}" height=${200} from=${[game, shown]}
+        note="Black's chance, as each side saw it when it moved. Click to go to a move."
+        waiting=${game.moves.every(({ value }) => value == null) && "Neither side reported values."}
+        draw=${valuesPlot(game, "BW"[index], shown)} onPick=${(/** @type {PlotPoint} */ point) => onPick(point.x)} />
+      <${Scoring} game=${game} komi=${pair.komi} />
+    </div>`;
+}
+
+/** @param {{game: GameView, komi: number}} props */
+function Scoring({ game: { count, ending }, komi }) {
+  /**
+   * @param {string} name
+   * @param {Area} area
+   * @param {number} bonus
+   */
+  const sum = (name, { stones, territory }, bonus) => html`
+    <p class="note">
+      ${name}: ${stones} stones + ${territory} empty points${bonus ? ` + ${brief(bonus)} komi` : ""} =${" "}
+      <strong>${brief(stones + territory + bonus)}</strong>
+    </p>`;
+  return html`
+    <div class="card stack tight">
+      <h3>How it was decided</h3>
+      <p class="note">${ending}</p>
+      ${count && html`<div>${sum("Black", count.black, 0)}${sum("White", count.white, komi)}</div>`}
+    </div>`;
+}
+
+/**
+ * @param {Move} move
+ * @param {number} number
+ */
+function describe({ colour, vertex, value }, number) {
+  const played = `${number}. ${NAMES[colour]} ${vertex === "pass" ? "passes" : vertex}`;
+  return value == null ? played : `${played}, giving Black ${percent(value)}`;
+}
+
+/**
+ * @param {PairView} pair
+ * @param {GameView} game
+ * @param {number} move
+ */
+function labAddress({ size, komi, sims, opening, net, searchers }, game, move) {
+  const moves = game.moves.map(({ vertex }) => vertex).join(" ");
+  return address("/lab", { size, komi, sims, net, ...opening, moves, move, player: searchers });
+}

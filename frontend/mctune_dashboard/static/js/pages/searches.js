@@ -1,0 +1,67 @@
+/** The position lab's results. */
+
+import { chosenMovePlot, rootValuePlot } from "../charts/lab.js";
+import { count, percent, shorten, UNKNOWN } from "../lib/format.js";
+import { html } from "../lib/preact.js";
+import { Chart } from "../ui/chart.js";
+import { Section } from "../ui/parts.js";
+import { Empty, Problem } from "../ui/states.js";
+import { Table } from "../ui/table.js";
+
+const CANDIDATES = 8;
+
+/**
+ * Marks for the board: on each chosen move, the numbers of the players that chose it.
+ * @param {SearchTrace[]} [searches]
+ */
+export function chosenMoves(searches = []) {
+  const choosers = Map.groupBy(searches.keys(), (index) => searches[index].move);
+  return Object.fromEntries(
+    [...choosers].map(([move, all]) => [move, all.map((index) => index + 1).join(",")]),
+  );
+}
+
+/** @param {{job?: Resource<Job<Analysis>>, searches?: SearchTrace[]}} props */
+export function Searches({ job, searches }) {
+  if (!job || job.error?.status === 404) {
+    return html`<${Empty} title="No search of this position yet">Press Search. A worker does it ahead of any queued games.<//>`;
+  }
+  const failure = job.data?.error && job.data.status === "failed" ? new Error(job.data.error) : job.error;
+  if (failure && !searches) return html`<${Problem} error=${failure} />`;
+  const state = job.data?.status === "done" ? "" : (job.data?.waiting ?? "Searching…");
+  if (!searches) return html`<div class="loading" role="status">${state}</div>`;
+  const moves = new Set(searches.map(({ move }) => move));
+  const verdict =
+    moves.size > 1 ? `The players disagree: ${[...moves].join(", ")}` : `Every player chooses ${[...moves]}`;
+  return html`
+    <${Section} title=${state || verdict} note="On the board, each player's number marks its move.">
+      <${Problem} error=${failure} />
+      <div class="grid">
+        <${Chart} title="Value" note="What each rule makes of the position as its search grows."
+          draw=${rootValuePlot(searches)} from=${[searches]} />
+        <${Chart} title="Chosen move" note="What each would play if it stopped there."
+          draw=${chosenMovePlot(searches)} from=${[searches]} />
+      </div>
+      <${Candidates} searches=${searches} />
+    <//>`;
+}
+
+/** @param {{searches: SearchTrace[]}} props */
+function Candidates({ searches }) {
+  const byVisits = searches
+    .flatMap(({ candidates }) => candidates)
+    .toSorted((one, other) => other.visits - one.visits);
+  const moves = [...new Set(byVisits.map(({ move }) => move))].slice(0, CANDIDATES);
+  /** @type {Column<string>[]} */
+  const columns = searches.map(({ name, candidates, move: chosen }, index) => ({
+    title: `${index + 1}. ${shorten(name, 24)}`,
+    kind: "number",
+    cell(move) {
+      const found = candidates.find((candidate) => candidate.move === move);
+      const text = found ? `${percent(found.value)}, ${count(found.visits)} visits` : UNKNOWN;
+      return move === chosen ? html`<strong>${text}</strong>` : text;
+    },
+  }));
+  const title = { title: "Move", cell: (/** @type {string} */ move) => move };
+  return html`<${Table} label="Candidate moves" columns=${[title, ...columns]} rows=${moves} />`;
+}

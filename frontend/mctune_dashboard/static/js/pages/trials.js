@@ -1,0 +1,144 @@
+/** A study's table of trials, and the two ways to add to it. */
+
+import { request } from "../lib/api.js";
+import { brief, count, fixed, percent, span, UNKNOWN } from "../lib/format.js";
+import { html, useState } from "../lib/preact.js";
+import { useAction } from "../lib/resource.js";
+import { Field, submitting, toNumber } from "../ui/field.js";
+import { Dialog, Section } from "../ui/parts.js";
+import { Empty, Problem } from "../ui/states.js";
+import { figures, Table } from "../ui/table.js";
+
+/** @typedef {{experiment: Experiment<StudyDetails>, reload: () => void, onClose: () => void}} Props */
+
+const ORIGINS = { tuner: "", paper: "the paper's", user: "yours" };
+const MORE = {
+  trials: "More trials",
+  games: "More games",
+  hours: "More hours",
+  confirmation_games: "Confirmation games",
+};
+
+/** @param {Omit<Props, "onClose">} props */
+export function TrialsSection({ experiment, reload }) {
+  const [dialog, setDialog] = useState(/** @type {{view: unknown} | null} */ (null));
+  const { trials } = experiment.details;
+  const buttons = html`
+    <div class="row">
+      ${
+        !["cancelled", "failed"].includes(experiment.status) &&
+        html`<button type="button" onClick=${() => setDialog({ view: OwnTrialDialog })}>Queue your own trial</button>`
+      }
+      ${
+        experiment.status === "finished" &&
+        html`<button type="button" onClick=${() => setDialog({ view: ExtendDialog })}>Extend the study</button>`
+      }
+    </div>`;
+  const note =
+    trials.some(({ adaptive }) => adaptive) &&
+    "† Its length depended on its results, which biases its own win rate.";
+  return html`
+    <${Section} title="All trials" note=${note} aside=${buttons}>
+      ${
+        trials.length
+          ? html`<${TrialsTable} label="Trials" trials=${trials} />`
+          : html`<${Empty} title="No trials yet">They appear here as the tuner proposes them.<//>`
+      }
+    <//>
+    ${dialog && html`<${dialog.view} experiment=${experiment} reload=${reload} onClose=${() => setDialog(null)} />`}`;
+}
+
+/** @param {{label: string, trials: TrialView[]}} props */
+export function TrialsTable({ label, trials }) {
+  /** @param {number | null | undefined} value */
+  const parameter = (value) =>
+    Number.isInteger(value) || Math.abs(value ?? 0) < 0.1 ? brief(value) : fixed(value);
+  /** @type {Column<TrialView>[]} */
+  const columns = [
+    {
+      title: "Trial",
+      sort: ({ number }) => number,
+      cell: ({ number, match_id, origin }) =>
+        html`<a href="/matches/${match_id}">Trial ${number}</a> <span class="muted">${ORIGINS[origin]}</span>`,
+    },
+    {
+      title: "Games",
+      kind: "number",
+      sort: ({ games }) => games,
+      cell: ({ games, games_planned, adaptive }) =>
+        `${adaptive ? "† " : ""}${count(games)}${games < games_planned ? ` of ${count(games_planned)}` : ""}`,
+    },
+    figures("Win rate", ({ win_rate }) => win_rate, percent),
+    {
+      title: "95% interval",
+      kind: "number",
+      cell: ({ low, high }) => (low == null ? UNKNOWN : span(low, high)),
+    },
+    figures("Model", ({ estimate }) => estimate, percent),
+    ...Object.keys(trials[0]?.params ?? {}).map((name) =>
+      figures(name, (/** @type {TrialView} */ trial) => trial.params[name], parameter),
+    ),
+  ];
+  return html`
+    <${Table} label=${label} columns=${columns} rows=${trials} rowKey=${(/** @type {TrialView} */ trial) => trial.number} />`;
+}
+
+/** @param {Props} props */
+function OwnTrialDialog(props) {
+  const { space, recommendation } = props.experiment.details;
+  const fields = Object.entries(space).map(([name, { low, high, integer }]) => {
+    const value = recommendation?.params[name] ?? (low + high) / 2;
+    const start = String(integer ? Math.round(value) : Number(value.toPrecision(3)));
+    return { name, label: name, start, help: span(low, high, brief), required: true };
+  });
+  return html`
+    <${NumbersDialog} ...${props} title="Queue your own trial" route="trials" submit="Queue it"
+      about="It may lie outside the ranges. The model learns from it as from any other."
+      fields=${[...fields, { name: "#games", label: "Games", help: "Optional." }]}
+      toBody=${(/** @type {Spec} */ { "#games": games, ...params }) => ({ params, games })} />`;
+}
+
+/** @param {Props} props */
+const ExtendDialog = (props) => html`
+  <${NumbersDialog} ...${props} title="Extend the study" route="extend" submit="Extend it"
+    about="Left empty, it tunes for as long as at first. A fresh confirmation follows, and earlier ones stay listed."
+    fields=${Object.entries(MORE).map(([name, label]) => ({ name, label }))} toBody=${(/** @type {Spec} */ body) => body} />`;
+
+/**
+ * Asks for a few numbers, and posts them to one of the study's routes.
+ * @param {Props & {title: string, about: string, route: string, submit: string, toBody: (numbers: Spec) => Spec,
+ *   fields: {name: string, label: string, start?: string, help?: string, required?: boolean}[]}} props
+ */
+function NumbersDialog({ experiment, reload, onClose, title, about, route, submit, fields, toBody }) {
+  const [texts, setTexts] = useState(() =>
+    Object.fromEntries(fields.map(({ name, start }) => [name, start ?? ""])),
+  );
+  const { error, run } = useAction();
+  const blamed = fields.find(({ name }) => name.replace("#", "") === error?.field.split(".").at(-1));
+  const send = () =>
+    run(async () => {
+      const given = Object.entries(texts).filter(([, text]) => text.trim());
+      const numbers = Object.fromEntries(given.map(([name, text]) => [name, toNumber(text)]));
+      await request("POST", `/api/experiments/${experiment.id}/${route}`, toBody(numbers));
+      reload();
+      onClose();
+    });
+  return html`
+    <${Dialog} title=${title} onClose=${onClose}>
+      <form class="stack" onSubmit=${submitting(send)}>
+        <p class="note">${about}</p>
+        <div class="fields small">
+          ${fields.map(
+            ({ name, start: _, ...field }) => html`
+              <${Field} ...${field} value=${texts[name]} error=${blamed?.name === name ? error?.reason : undefined}
+                onChange=${(/** @type {string} */ text) => setTexts((old) => ({ ...old, [name]: text }))} />`,
+          )}
+        </div>
+        ${!blamed && html`<${Problem} error=${error} />`}
+        <div class="row">
+          <button type="submit" class="primary">${submit}</button>
+          <button type="button" onClick=${onClose}>Discard</button>
+        </div>
+      </form>
+    <//>`;
+}

@@ -1,0 +1,168 @@
+/** The one component that talks to Plotly. */
+
+import { html, useEffect, useRef, useState } from "../lib/preact.js";
+import { useSignal } from "../lib/signal.js";
+import { readPalette, theme } from "../lib/theme.js";
+
+const CONFIG = { displayModeBar: false, showSendToCloud: false, showTips: false, doubleClick: "reset" };
+/** Plotly reads markup in these, and users' text can end up in any of them. */
+const LABELS = new Set(["name", "text", "hovertext", "ticktext"]);
+/** Long lists of numbers, which need no searching for labels. */
+const NUMBERS = new Set(["x", "y", "z"]);
+
+/** @type {Promise<PlotlyApi> | undefined} */
+let library;
+
+/** Plotly is several megabytes, so the first chart fetches it. */
+function loadPlotly() {
+  library ??= new Promise((resolve, reject) => {
+    const script = Object.assign(document.createElement("script"), { src: "/vendor/plotly.min.js" });
+    script.onload = () => resolve(Plotly);
+    script.onerror = () => {
+      library = undefined;
+      reject(new Error("The chart library could not be loaded."));
+    };
+    document.head.append(script);
+  });
+  return library;
+}
+
+/**
+ * @param {object} props
+ * @param {string} props.title
+ * @param {Children} [props.note] how to read it
+ * @param {(colours: Palette) => Plot} props.draw
+ * @param {unknown[]} props.from what `draw` reads: the chart is redrawn when one of these changes
+ * @param {string | false} [props.waiting] shown in the chart's place while there is nothing to draw
+ * @param {number} [props.height]
+ * @param {number} [props.minWidth] on a narrower screen the chart scrolls
+ * @param {(point: PlotPoint) => void} [props.onPick]
+ */
+export function Chart({ title, note, draw, from, waiting, height = 280, minWidth, onPick }) {
+  const canvas = useRef(/** @type {PlotElement | null} */ (null));
+  const pick = useRef(onPick);
+  pick.current = onPick;
+  const [failure, setFailure] = useState("");
+
+  useEffect(() => {
+    const element = canvas.current;
+    if (!element) return;
+    const resizing = new ResizeObserver(() => element.layout && Plotly.Plots.resize(element));
+    resizing.observe(element);
+    return () => {
+      resizing.disconnect();
+      if (element.layout) Plotly.purge(element);
+    };
+  }, [!waiting]);
+
+  useEffect(() => {
+    const element = canvas.current;
+    if (!element) return;
+    // One chart a task, so that typing and scrolling go on between them.
+    const timer = setTimeout(async () => {
+      const plotly = await loadPlotly().catch((error) => setFailure(error.message));
+      if (!plotly || !element.isConnected) return;
+      const colours = readPalette();
+      const { data, layout } = draw(colours);
+      const first = !element.layout;
+      plotly.react(element, escaped(data), escaped(styled(layout, colours, height)), CONFIG);
+      if (first) element.on("plotly_click", ({ points }) => pick.current?.(points[0]));
+      setFailure("");
+    });
+    return () => clearTimeout(timer);
+  }, [useSignal(theme), !waiting, height, ...from]);
+
+  /** @param {string} format */
+  function save(format) {
+    const filename = title
+      .toLowerCase()
+      .replace(/[^a-z0-9]+/g, "-")
+      .replace(/^-|-$/g, "");
+    const scale = format === "png" ? 3 : 1;
+    if (canvas.current?.layout)
+      Plotly.downloadImage(canvas.current, {
+        format,
+        filename,
+        scale,
+        width: Math.max(720, minWidth ?? 0),
+        height,
+      });
+  }
+
+  const saver = (/** @type {string} */ format) => html`
+    <button type="button" class="quiet" aria-label="Download “${title}” as ${format}"
+      onClick=${() => save(format.toLowerCase())}>${format}</button>`;
+  return html`
+    <figure class="chart card" aria-label=${title}>
+      <div class="row"><h3>${title}</h3>${!waiting && ["SVG", "PNG"].map(saver)}</div>
+      ${note && html`<p class="note">${note}</p>`}
+      ${failure && html`<p class="problem" role="alert">${failure}</p>`}
+      ${
+        waiting
+          ? html`<p key="waiting" class="waiting" style=${{ height }}>${waiting}</p>`
+          : html`
+            <div key="canvas" class="canvas" ...${minWidth && { tabindex: 0, role: "group", "aria-label": title }}>
+              <div style=${{ height, minWidth }} ref=${canvas} />
+            </div>`
+      }
+    </figure>`;
+}
+
+/**
+ * The house style, under a chart's own layout.
+ * @param {Plot["layout"]} layout
+ * @param {Palette} colours
+ * @param {number} height
+ */
+function styled({ xaxis, yaxis, ...layout }, colours, height) {
+  const font = { family: "Inter, system-ui, sans-serif", size: 12, color: colours.muted };
+  /** @param {Record<string, any>} own */
+  const axis = ({ title = "", ...own } = {}) => ({
+    title: { text: title, font, standoff: 10 },
+    gridcolor: colours.line,
+    linecolor: colours.line,
+    zeroline: false,
+    automargin: true,
+    ticklabelstandoff: 4,
+    // A finger on a chart should scroll the page.
+    fixedrange: matchMedia("(pointer: coarse)").matches,
+    ...own,
+  });
+  return {
+    // While this stays the same, new data keeps the user's zoom and hidden traces.
+    uirevision: "kept",
+    height,
+    font,
+    margin: { l: 8, r: 8, t: 12, b: 8 },
+    paper_bgcolor: colours.surface,
+    plot_bgcolor: colours.surface,
+    hovermode: "closest",
+    hoverlabel: {
+      bgcolor: colours.surface,
+      bordercolor: colours.edge,
+      font: { ...font, color: colours.text },
+    },
+    legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", traceorder: "normal" },
+    xaxis: axis({ showgrid: false, showline: true, ...xaxis }),
+    yaxis: axis(yaxis),
+    ...layout,
+  };
+}
+
+/**
+ * A copy in which every label is plain text. A line break is the only markup that a chart can ask for.
+ * @param {any} value
+ * @returns {any}
+ */
+function escaped(value, key = "") {
+  if (typeof value === "string" && LABELS.has(key)) {
+    return value
+      .replaceAll("&", "&amp;")
+      .replaceAll("<", "&lt;")
+      .replaceAll(">", "&gt;")
+      .replaceAll("\n", "<br>");
+  }
+  if (Array.isArray(value)) return NUMBERS.has(key) ? value : value.map((item) => escaped(item, key));
+  if (value === null || typeof value !== "object") return value;
+  return Object.fromEntries(Object.entries(value).map(([name, item]) => [name, escaped(item, name)]));
+}

@@ -1,0 +1,100 @@
+import { count } from "../lib/format.js";
+import { html, useMemo, useState } from "../lib/preact.js";
+
+/**
+ * @template Row
+ * @typedef {object} Column
+ * @property {string} title
+ * @property {(row: Row) => Children} cell
+ * @property {(row: Row) => number | string | null | undefined} [sort] makes the column sortable
+ * @property {"number" | "text" | "wrapped"} [kind] numbers are set right; text wraps, and is given room
+ */
+
+export const PAGE_ROWS = 25;
+
+/**
+ * A column of figures that sorts by their value.
+ * @template Row
+ * @param {string} title
+ * @param {(row: Row) => number | null | undefined} value
+ * @param {(value: number | null | undefined) => string} format
+ * @returns {Column<Row>}
+ */
+export const figures = (title, value, format = count) => ({
+  title,
+  cell: (row) => format(value(row)),
+  sort: value,
+  kind: "number",
+});
+
+/**
+ * Sorts by any column, and shows a page at a time so that thousands of rows stay quick.
+ * @template Row
+ * @param {{label: string, columns: Column<Row>[], rows: Row[], rowKey?: (row: Row) => unknown}} props
+ */
+export function Table({ label, columns, rows, rowKey }) {
+  const [order, setOrder] = useState({ title: "", sign: 1 });
+  const [offset, setOffset] = useState(0);
+  const sortKey = columns.find((column) => column.title === order.title)?.sort;
+  const ordered = useMemo(() => (sortKey ? sorted(rows, sortKey, order.sign) : rows), [rows, order]);
+  const start = offset < rows.length ? offset : 0;
+
+  /** @param {Column<Row>} column */
+  function heading({ title, sort, kind }) {
+    if (!sort) return html`<th scope="col" class=${kind}>${title}</th>`;
+    const sign = title === order.title ? order.sign : 0;
+    const toggle = () => {
+      setOrder({ title, sign: -sign || (kind === "number" ? -1 : 1) });
+      setOffset(0);
+    };
+    return html`
+      <th scope="col" class=${kind} aria-sort=${["descending", undefined, "ascending"][sign + 1]}>
+        <button type="button" onClick=${toggle}>
+          ${title}${sign !== 0 && html`<span aria-hidden="true">${sign > 0 ? "↑" : "↓"}</span>`}
+        </button>
+      </th>`;
+  }
+
+  return html`
+    <div class="table" role="group" aria-label=${label} tabindex="0">
+      <table aria-label=${label}>
+        <thead><tr>${columns.map(heading)}</tr></thead>
+        <tbody>
+          ${ordered.slice(start, start + PAGE_ROWS).map(
+            (row) => html`
+              <tr key=${rowKey?.(row)}>
+                ${columns.map((column) => html`<td class=${column.kind}>${column.cell(row)}</td>`)}
+              </tr>`,
+          )}
+        </tbody>
+      </table>
+    </div>
+    <${Pager} label=${label} offset=${start} total=${rows.length} onChange=${setOffset} />`;
+}
+
+/** @param {{label: string, offset: number, total: number, onChange: (offset: number) => void}} props */
+export function Pager({ label, offset, total, onChange }) {
+  if (total <= PAGE_ROWS) return null;
+  const end = Math.min(offset + PAGE_ROWS, total);
+  return html`
+    <div class="row" role="group" aria-label="Pages of ${label}">
+      <button type="button" disabled=${offset === 0} onClick=${() => onChange(Math.max(0, offset - PAGE_ROWS))}>Previous</button>
+      <button type="button" disabled=${end === total} onClick=${() => onChange(end)}>Next</button>
+      <span class="note">${count(offset + 1)}–${count(end)} of ${count(total)}</span>
+    </div>`;
+}
+
+/**
+ * Rows without a value come last, whichever the direction.
+ * @template Row
+ * @param {Row[]} rows
+ * @param {NonNullable<Column<Row>["sort"]>} key
+ * @param {number} sign
+ */
+function sorted(rows, key, sign) {
+  return rows.toSorted((one, other) => {
+    const [a, b] = [key(one), key(other)];
+    if (a == null || b == null) return Number(a == null) - Number(b == null);
+    return sign * (typeof a === "string" ? a.localeCompare(String(b)) : a - Number(b));
+  });
+}

@@ -1,0 +1,274 @@
+// What the dashboard reads of the API's responses. The models are in mctune_server/views and /api.
+
+// biome-ignore lint/suspicious/noExplicitAny: a specification has the fields that the server's schema gives it
+type Spec = Record<string, any>;
+type Status = "queued" | "running" | "paused" | "finished" | "cancelled" | "failed";
+type Maybe = number | null;
+type Params = Record<string, number>;
+type Span = { low: number; high: number; log?: boolean; integer?: boolean };
+type Rate = { win_rate: Maybe; low: Maybe; high: Maybe };
+type Estimate = { win_rate: number; low: number; high: number };
+type Rated = { elo: Maybe; elo_low: Maybe; elo_high: Maybe };
+
+interface Changes {
+  experiments: number[];
+  jobs: number[];
+  workers: boolean;
+  nets: boolean;
+  /** Set by the dashboard itself when events may have been missed. */
+  missed?: boolean;
+}
+
+interface Summary extends Rated {
+  games: number;
+  wins: number;
+  losses: number;
+  draws: number;
+  pairs: number[];
+  win_rate: Maybe;
+  win_rate_low: Maybe;
+  win_rate_high: Maybe;
+  los: Maybe;
+}
+
+interface ExperimentEntry {
+  id: number;
+  name: string;
+  notes: string;
+  kind: string;
+  status: Status;
+  priority: number;
+  headline: string;
+  games_played: number;
+  games_planned: Maybe;
+  seconds_left: Maybe;
+  running_seconds: number;
+  waiting: string | null;
+  error: string | null;
+  warnings: string[];
+  recorded: boolean;
+  created_at: string;
+  finished_at: string | null;
+}
+
+interface Experiment<Details> extends ExperimentEntry {
+  spec: Spec;
+  details: Details;
+}
+
+type Preset = { id: string; title: string; description: string; spec: Spec };
+type Plan = { text: string; warnings: string[] };
+type Recipe = { toml: string; command: string };
+
+// Matches and games
+
+type SprtState = { elo0: number; elo1: number; llr: number; lower: number; upper: number };
+type Tallied =
+  | "split_pairs"
+  | "void"
+  | "capped"
+  | "adjudicated"
+  | "resigned"
+  | "forfeited"
+  | "audited"
+  | "misjudged"
+  | "repeated_openings"
+  | "moves"
+  | "unreplayable";
+
+interface MatchView {
+  id: number;
+  experiment_id: number;
+  number: number;
+  role: string;
+  player: string;
+  opponent: string;
+  games_planned: number;
+  complete: boolean;
+  summary: Summary;
+  colours: Record<"as_black" | "as_white" | "black", Rate>;
+  tally: Record<Tallied, number>;
+  sprt: SprtState | null;
+  curve: (Rate & { games: number; llr: Maybe })[];
+}
+
+type Opening = { moves: string; black: string; white: string; first: "B" | "W" };
+type Move = { colour: "B" | "W"; vertex: string; value: Maybe };
+type Area = { stones: number; territory: number };
+type PairEntry = { number: number; half_points: number; results: string[]; parting: Maybe };
+type VoidEntry = { number: number; worker: string; cause: string };
+
+interface GameView {
+  moves: Move[];
+  positions: string[];
+  result: string;
+  ending: string;
+  count: { stones: string; owners: string; black: Area; white: Area } | null;
+}
+
+interface PairView extends PairEntry {
+  match_id: number;
+  has_next: boolean;
+  player: string;
+  opponent: string;
+  searchers: string[];
+  size: number;
+  komi: number;
+  sims: number;
+  net: string | null;
+  opening: Opening;
+  opening_moves: number;
+  worker: string;
+  backend: string;
+  games: GameView[];
+}
+
+// Studies and profiles
+
+interface TrialView extends Rate {
+  number: number;
+  match_id: number;
+  origin: "tuner" | "paper" | "user";
+  params: Params;
+  games: number;
+  games_planned: number;
+  estimate: Maybe;
+  adaptive: boolean;
+}
+
+type ProgressPoint = Estimate & { games: number; trials: number };
+type Recommendation = Estimate & { params: Params; player: string; warnings: string[]; outlook: string };
+type Effect = { name: string; importance: number } & Record<"x" | "mean" | "low" | "high", number[]>;
+type ConfirmationView = {
+  match_id: number;
+  player: string;
+  complete: boolean;
+  summary: Summary;
+  verdict: string;
+};
+
+interface StudyDetails {
+  phase: "opponent" | "tuning" | "confirming" | "done";
+  space: Record<string, Span>;
+  opponent: string;
+  trials: TrialView[];
+  progress: ProgressPoint[];
+  recommendation: Recommendation | null;
+  effects: Effect[];
+  confirmations: ConfirmationView[];
+  opponent_tuning: { trials: TrialView[]; recommendation: Recommendation | null } | null;
+}
+
+type Curve = { name: string } & Record<"n" | "w" | "p" | "knot_n" | "knot_p", number[]>;
+type Profiles = { has_knots: boolean; featured: Curve | null; paper: Curve[] };
+type TriedProfiles = { n: number[]; w: Record<number, number[]> };
+
+interface Contender {
+  id: number;
+  name: string;
+  player: string | null;
+  curve: Curve | null;
+  summary: Summary | null;
+  conditions: string | null;
+}
+
+// Tournaments
+
+type Standing = Rated & { name: string; player: string; games: number };
+type TournamentDetails = { players: Standing[]; anchor: number; cells: CellView[] };
+
+interface CellView {
+  row: number;
+  column: number;
+  match_id: Maybe;
+  summary: Summary;
+  p_value: Maybe;
+  holm_p_value: Maybe;
+  significant: boolean;
+  published: Maybe;
+}
+
+// The lab
+
+type Replay = { size: number; first: "B" | "W"; positions: string[] };
+type SgfContents = {
+  games: { title: string; size: number; komi: number; opening: Opening }[];
+  problems: string[];
+};
+type Analysis = { searches: SearchTrace[] };
+
+interface SearchTrace {
+  name: string;
+  move: string;
+  steps: { sims: number; move: string; value: number }[];
+  candidates: { move: string; visits: number; value: number }[];
+}
+
+interface Job<Result> {
+  status: "waiting" | "leased" | "done" | "failed" | "cancelled";
+  waiting: string | null;
+  error: string | null;
+  progress: Result | null;
+  result: Result | null;
+}
+
+// Forms
+
+interface Schema {
+  type?: string;
+  description?: string;
+  default?: string | number | boolean | null;
+  enum?: string[];
+  anyOf?: Schema[];
+  properties?: Record<string, Schema>;
+  $ref?: string;
+  $defs?: Record<string, Schema>;
+}
+
+interface Maker {
+  name: string;
+  source: "built-in" | "plug-in" | "engine";
+  description: string;
+  has_profile: boolean;
+  parameters: { name: string; default: number; help: string }[];
+  keys: string[];
+  named: string[];
+}
+
+type Catalogue = { makers: Maker[]; failures: string[]; keys: Schema; kinds: Record<string, Schema> };
+
+interface Preview {
+  knots: number[];
+  usual_knots: Span;
+  curves: Curve[];
+  envelope: Curve[];
+  open: string[];
+  ranges: Record<string, Span | null>;
+}
+
+// Nets and workers
+
+interface NetView {
+  name: string;
+  hash: string;
+  size: number;
+  blocks: number;
+  filters: number;
+  history: number;
+  komi: Maybe;
+  card: string;
+  shipped: boolean;
+}
+
+interface WorkerView {
+  name: string;
+  status: "starting" | "idle" | "busy" | "gone";
+  abilities: { device: string } | null;
+  job_kind: string | null;
+  experiment_id: Maybe;
+  pairs: number;
+  simulations_per_second: Maybe;
+  failures: number;
+  last_error: string | null;
+  seen_at: string;
+}

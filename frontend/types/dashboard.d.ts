@@ -1,0 +1,39 @@
+// Types that the dashboard's modules share, and the part of Plotly that they use.
+
+type Children = import("preact").ComponentChildren;
+type InputChange = { currentTarget: HTMLInputElement };
+type Resource<T> = import("../mctune_dashboard/static/js/lib/resource.js").Resource<T>;
+type Column<Row> = import("../mctune_dashboard/static/js/ui/table.js").Column<Row>;
+type Palette = import("../mctune_dashboard/static/js/lib/theme.js").Palette;
+type ApiError = import("../mctune_dashboard/static/js/lib/api.js").ApiError;
+
+type Trace = Record<string, unknown>;
+type Axis = { title?: string } & Record<string, unknown>;
+type Layout = { xaxis?: Axis; yaxis?: Axis } & Record<string, unknown>;
+type Plot = { data: Trace[]; layout: Layout };
+type PlotPoint = { x: number; y: number; customdata?: number };
+
+interface PlotElement extends HTMLElement {
+  layout?: Layout;
+  on(event: "plotly_click", listener: (event: { points: PlotPoint[] }) => void): void;
+}
+
+interface PlotlyApi {
+  react(element: PlotElement, data: unknown, layout: unknown, config: unknown): void;
+  purge(element: PlotElement): void;
+  downloadImage(element: PlotElement, options: unknown): void;
+  Plots: { resize(element: PlotElement): void };
+}
+
+declare const Plotly: PlotlyApi;
+
+/** What every part of the form for a new experiment is given. */
+interface Form {
+  draft: Spec;
+  set(changes: Spec): void;
+  error?: ApiError;
+  schema: Schema;
+  catalogue: Catalogue;
+}
+
+type FormPart = { name: string; form: Form };
