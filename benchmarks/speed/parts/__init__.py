@@ -1,0 +1,1 @@
+"""One module a question. Each has `run(options)`, which yields its tables."""

@@ -1,0 +1,114 @@
+"""Real matches, through the code that workers run, with a clock on the net."""
+
+import time
+from collections import deque
+from functools import cache
+from itertools import count
+from typing import Any, NamedTuple
+
+from greenlet import getcurrent, greenlet
+
+from mctune.arrays import Array
+from mctune.net.evaluator import Evaluator
+from mctune.net.library import NetLibrary
+from mctune.net.shape import Shape
+from mctune.net.weights import Weights
+from mctune.play.pairs import play_pairs
+from mctune.play.resolve import resolve_match
+from mctune.play.workshop import Workshop
+from mctune.search.lockstep import Lockstep
+from mctune.specs.games import Conditions, Match, Opening
+
+
+class Played(NamedTuple):
+    seconds: float
+    net_seconds: float
+    simulations: float
+    evaluations: float
+
+
+class _TimedNet:
+    def __init__(self, net: Evaluator) -> None:
+        self.size, self.history, self.hash = net.size, net.history, net.hash
+        self.backend, self.replayable, self.batch = net.backend, net.replayable, net.batch
+        self._net, self.seconds = net, 0.0
+
+    def evaluate(self, inputs: Array, policy: Array, value: Array) -> None:
+        began = time.perf_counter()
+        self._net.evaluate(inputs, policy, value)
+        self.seconds += time.perf_counter() - began
+
+
+class _TimedWorkshop(Workshop):
+    def __init__(self, match: Match) -> None:
+        super().__init__()
+        self._net = _TimedNet(self.nets.evaluator(str(match.net)))
+
+    def evaluator(self, net: str | None) -> Evaluator:
+        return self._net
+
+    def lockstep(self, *arguments: Any, **named: Any) -> Lockstep:
+        self._latest = super().lockstep(*arguments, **named)
+        return self._latest
+
+    def totals(self) -> Played:
+        lanes = self._latest._lanes.lanes  # a search is counted in full when it starts
+        simulations = self.simulations - int((lanes["sims"] - lanes["done"]).sum())
+        return Played(time.perf_counter(), self._net.seconds, simulations, self.evaluations)
+
+
+class RunningMatch:
+    """An endless match that plays only when asked, so that it can take turns with others."""
+
+    def __init__(self, match: Match) -> None:
+        workshop, pause = _TimedWorkshop(match), getcurrent().switch
+        settle(workshop, match)
+        self._workshop = workshop
+        self._player = greenlet(lambda: deque(play_pairs(match, count(), workshop, tick=pause), maxlen=0))
+        self._player.switch()
+
+    def play(self, seconds: float) -> Played:
+        before = self._workshop.totals()
+        while time.perf_counter() < before.seconds + seconds:
+            self._player.switch()
+        return Played(*(new - old for new, old in zip(self._workshop.totals(), before, strict=True)))
+
+    def evaluation_rate(self, seconds: float) -> float:
+        played = self.play(seconds)
+        return played.evaluations / played.seconds
+
+    def simulation_rate(self, seconds: float) -> float:
+        played = self.play(seconds)
+        return played.simulations / played.seconds
+
+
+def settle(workshop: Workshop, match: Match) -> None:
+    """Load the code, and have all the cache's memory in use, as in a worker that has run for a while."""
+    workshop.warm_up([match.player, match.opponent], match.size)
+    for array in workshop.cache(match.size):
+        array.fill(0)
+
+
+def usual_weights(size: int) -> Weights:
+    """The shipped net. Where there is none, a random one of the paper's shape."""
+    shipped = NetLibrary().default(size)
+    return NetLibrary().weights(shipped.hash) if shipped else Weights.random(Shape.usual(size))
+
+
+def match_with(
+    weights: Weights, player: str = "softmax-2", opponent: str = "standard", **fields: Any
+) -> Match:
+    """By default, at the 64 simulations that a study plays."""
+    net = NetLibrary().add(weights)
+    return resolve_match(player, opponent, Conditions(size=net.size, net=net.hash, **fields))
+
+
+@cache
+def all_phases() -> tuple[Opening, ...]:
+    """9×9 positions from the start to the end of quick games, since long searches make few moves a second."""
+    match = match_with(usual_weights(9), sims=4)
+    pairs = sorted(play_pairs(match, range(72), Workshop(cache_mb=1)), key=lambda pair: pair.number)
+    games = [pair.games[0].moves.split() for pair in pairs]
+    # Steps of 7 in 18 spread any run of neighbours over the whole game.
+    cuts = [8 + (len(moves) - 12) * (7 * number % 18) // 18 for number, moves in enumerate(games)]
+    return tuple(Opening(moves=" ".join(moves[:cut])) for moves, cut in zip(games, cuts, strict=True))
