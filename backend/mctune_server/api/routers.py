@@ -13,6 +13,7 @@ from mctune_server.api import (
     reports,
     session,
     studies,
+    uploads,
     workers,
 )
 
@@ -25,6 +26,7 @@ ROUTERS = [
     events.router,
     workers.router,
     nets.router,
+    uploads.router,
     catalogue.router,
     games.router,
     lab.router,

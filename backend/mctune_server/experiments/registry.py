@@ -6,9 +6,11 @@ from mctune_server.experiments.kind import Kind
 from mctune_server.experiments.match import MatchKind
 from mctune_server.experiments.study.kind import StudyKind
 from mctune_server.experiments.tournament import TournamentKind
+from mctune_server.experiments.training import TrainingKind
 
 KINDS: dict[str, Kind[Any, Any]] = {
     "match": MatchKind(),
     "study": StudyKind(),
     "tournament": TournamentKind(),
+    "training": TrainingKind(),
 }

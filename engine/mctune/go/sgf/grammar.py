@@ -102,7 +102,7 @@ def _begins_another_game(text: str, position: int, root: Node) -> bool:
 
 
 def _next_header(text: str, position: int) -> re.Match[str] | None:
-    """The next game after a broken one. The broken game's own variations look like games, but lack headers."""
+    """The next game after a broken one, whose own variations look like games but lack headers."""
     starts = _START.finditer(text, position)
     return next((start for start in starts if _first_property(text, start.start()) in _HEADER), None)
 

@@ -67,20 +67,19 @@ def find_files(source: str | Path | bytes, name: str | None = None) -> Iterator[
     """Every SGF file in `source`, in a fixed order. `name` stands for the source in the results."""
     if isinstance(source, bytes):
         return _Unpacker().whole(name or "upload", partial(io.BytesIO, source))
-    path = Path(source)
-    if os.path.isdir(path):  # noqa: PTH112 (Path's own test raises for a name that is too long)
-        return _in_folder(path)
+    paths = list_files(Path(source))
+    if not paths:
+        return iter([SgfError(str(source), "the folder holds no .sgf file or archive")])
+    return (file for path in paths for file in _Unpacker().whole(name or str(path), partial(path.open, "rb")))
+
+
+def list_files(path: Path) -> list[Path]:
+    """A file, whatever its name, or the SGF files and archives at any depth of a folder."""
     if not os.path.lexists(path):
         raise InputError(f"{path} does not exist")
-    return _Unpacker().whole(name or str(path), partial(path.open, "rb"))
-
-
-def _in_folder(folder: Path) -> Iterator[SgfFile | SgfError]:
-    paths = sorted(path for path in folder.rglob("*") if _is_wanted(path.name) and path.is_file())
-    if not paths:
-        yield SgfError(str(folder), "the folder holds no .sgf file or archive")
-    for path in paths:
-        yield from _Unpacker().whole(str(path), partial(path.open, "rb"))
+    if not path.is_dir():
+        return [path]
+    return sorted(file for file in path.rglob("*") if _is_wanted(file.name) and file.is_file())
 
 
 def _is_wanted(name: str) -> bool:

@@ -1,0 +1,206 @@
+"""Training a net: what users ask for, the recipe that follows from it, and what each round reports."""
+
+from collections.abc import Sequence
+from typing import Annotated, ClassVar, Literal, Self
+
+from pydantic import Field
+
+from mctune.net.shape import Shape
+from mctune.specs.base import Komi, Numeric, Seed, Size, Spec
+from mctune.specs.experiments import ExperimentSpec
+from mctune.specs.jobs import Hash, JobSpec, Needs
+from mctune.stats import Summary
+
+Method = Literal["selfplay", "supervised"]
+
+
+class TrainingOptions(Spec):
+    """Fields left empty get values that suit the board and the games."""
+
+    size: Size | None = Field(None, description="The board's width: that of most of your games, or else 9.")
+    komi: Komi | None = Field(None, description="For self-play; 7.5 by default. Records keep their own.")
+    blocks: Annotated[int, Field(ge=1, le=40), Numeric] | None = Field(
+        None, description="Residual blocks: 4 up to 9×9, and 10 on larger boards."
+    )
+    filters: Annotated[int, Field(ge=4, le=384), Numeric] | None = Field(
+        None, description="The width of each block: 32 up to 9×9, and 64 on larger boards."
+    )
+    start: str | None = Field(
+        None, max_length=200, description="A net to go on from, instead of random weights."
+    )
+    samples: Annotated[int, Field(ge=1, le=10**10), Numeric] | None = Field(
+        None, description="Positions to learn from in all, repeats included."
+    )
+    rounds: Annotated[int, Field(ge=1, le=2000), Numeric] | None = Field(
+        None, description="Each round ends with a checkpoint. In self-play it starts with new games."
+    )
+    games_per_round: Annotated[int, Field(ge=1, le=20_000), Numeric] | None = Field(
+        None, description="For self-play. By default, enough to draw each position about four times."
+    )
+    sims: Annotated[int, Field(ge=2, le=10_000), Numeric] = Field(
+        64, description="For self-play: a full search's simulations. Three moves in four get a quarter."
+    )
+    batch: Annotated[int, Field(ge=2, le=4096), Numeric] | None = Field(
+        None, description="Positions a step: 256 up to 9×9, and 64 on larger boards."
+    )
+    learning_rate: Annotated[float, Field(gt=0, le=10), Numeric] | None = Field(
+        None, description="A multiple of the usual rates: 1 from random weights, 0.3 from another net."
+    )
+    test_games: Annotated[int, Field(ge=0, le=10_000), Numeric] | None = Field(
+        None, description="Games in each match against an earlier checkpoint: 100 up to 9×9, 40 above."
+    )
+    seed: Seed = Field(1, description="Decides the first weights, the games and the order of samples.")
+
+
+class TrainingSpec(TrainingOptions, ExperimentSpec):
+    """Train a net, from recorded games or by self-play."""
+
+    kind: Literal["training"]
+    net_name: str | None = Field(
+        None, max_length=200, description="What the finished net is called. By default, after the experiment."
+    )
+    sgf: tuple[Hash, ...] = Field(
+        (), max_length=10_000, description="Uploaded SGF files or archives. With none, the net plays itself."
+    )
+
+
+class Recipe(Spec):
+    """All that decides a run, beside its recorded games."""
+
+    method: Method
+    shape: Shape
+    komi: float
+    #: The hash of the net that the run starts from.
+    start: str | None
+    samples: int
+    rounds: int
+    games_per_round: int
+    sims: int
+    batch: int
+    learning_rate: float
+    test_games: int
+    seed: int
+
+    @property
+    def steps(self) -> int:
+        return -(-self.samples // self.batch)
+
+    def steps_after(self, rounds: int) -> int:
+        return self.steps * rounds // self.rounds
+
+
+class Losses(Spec):
+    """Means over positions."""
+
+    #: Cross-entropies, in nats.
+    policy: float
+    value: float
+    #: A squared error.
+    ownership: float
+    #: How often the net's first choice is the target's.
+    accuracy: float
+
+    @classmethod
+    def mean(cls, parts: Sequence[Self]) -> Self:
+        return cls(
+            **{name: sum(getattr(part, name) for part in parts) / len(parts) for name in cls.model_fields}
+        )
+
+
+class Round(Spec):
+    number: int
+    #: In this round and those before it.
+    samples: int
+    #: What the samples were drawn from: the replay window, or the records that are not held out.
+    games: int
+    positions: int
+    training: Losses
+    #: On held-out records after the round, or on the round's new self-play games before it.
+    held_out: Losses
+    #: The hash of the resulting net.
+    net: str
+
+
+class Strength(Spec):
+    """A match between the nets of two rounds, seen by the later."""
+
+    round: int
+    against: int
+    summary: Summary
+
+
+class Source(Spec):
+    """What a set of SGF files turned out to hold."""
+
+    size: int
+    komi: float
+    games: int
+    positions: int
+    #: What was left out, in sentences.
+    warnings: tuple[str, ...]
+
+
+class History(Spec):
+    """A run so far."""
+
+    recipe: Recipe
+    source: Source | None = None
+    rounds: tuple[Round, ...] = ()
+    strengths: tuple[Strength, ...] = ()
+
+
+class RecordsJob(JobSpec):
+    """Read SGF files into one file of games."""
+
+    kind: ClassVar[str] = "records"
+
+    files: tuple[Hash, ...]
+    size: int | None
+
+
+class RecordsResult(Spec):
+    games: Hash
+    source: Source
+
+
+class SelfplayJob(JobSpec):
+    """Play the run's games from `start` up to `stop`."""
+
+    kind: ClassVar[str] = "selfplay"
+
+    recipe: Recipe
+    #: A file, not one of the library's nets: those are kept for ever.
+    weights: Hash
+    start: int
+    stop: int
+
+
+class SelfplayResult(Spec):
+    games: Hash
+
+
+class LearnJob(JobSpec):
+    """Take one round's steps. Round 0 takes none, and only makes the first checkpoint."""
+
+    kind: ClassVar[str] = "learn"
+
+    recipe: Recipe
+    number: int
+    checkpoint: Hash | None = None
+    #: Files of games, a tuple for each round of the window.
+    games: tuple[tuple[Hash, ...], ...] = ()
+
+    def needs(self) -> Needs:
+        return Needs(nets=(self.recipe.start,) if self.recipe.start and not self.checkpoint else ())
+
+
+class LearnResult(Spec):
+    checkpoint: Hash
+    weights: Hash
+    round: Round | None
+
+
+class Count(Spec):
+    """A job's progress: the games that it has read, or the run's samples so far."""
+
+    done: int

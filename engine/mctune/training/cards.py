@@ -1,0 +1,40 @@
+"""A run's figures in words: a line for each round and match, and the card of its net."""
+
+from mctune.specs.training import History, Round, Strength
+from mctune.training.recipes import TEST_SIMS
+
+
+def describe_round(report: Round) -> str:
+    training, held_out = report.training, report.held_out
+    return (
+        f"policy loss {training.policy:.3f}, value loss {training.value:.3f}, "
+        f"held-out accuracy {held_out.accuracy:.1%}"
+    )
+
+
+def describe_strength(strength: Strength) -> str:
+    return f"Round {strength.round} against round {strength.against}: {strength.summary.describe()}."
+
+
+def write_card(name: str, history: History) -> str:
+    """Markdown, for a finished run."""
+    recipe, source, last = history.recipe, history.source, history.rounds[-1]
+    shape, origin = recipe.shape, f"the net {recipe.start}" if recipe.start else "random weights"
+    played = recipe.rounds * recipe.games_per_round
+    data = (
+        f"{last.games:,} recorded games, with {source.games - last.games:,} more held out"
+        if source
+        else f"{played:,} games of self-play, at up to {recipe.sims} simulations a move"
+    )
+    lines = [
+        f"# {name}",
+        "",
+        f"- Net: {shape.blocks}×{shape.filters} (blocks × filters), for the {shape.size}×{shape.size} board.",
+        f"- Data: {data}. Komi {recipe.komi:g}.",
+        f"- Steps: {recipe.steps:,} of {recipe.batch} positions, from {origin}, with seed {recipe.seed}.",
+        f"- Last round: {describe_round(last)}.",
+    ]
+    if history.strengths:
+        lines += ["", f"## Strength, at {TEST_SIMS} simulations", ""]
+        lines += [f"- {describe_strength(strength)}" for strength in history.strengths]
+    return "\n".join(lines) + "\n"

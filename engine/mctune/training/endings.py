@@ -1,0 +1,150 @@
+"""Finish recorded games.
+
+People stop once the result is plain, so their records never capture dead stones or pass. A net that
+has seen only those cannot end a game under Tromp–Taylor rules. Playouts judge who owns each point, and
+the game is then played on to match: neutral points filled, dead stones captured, two passes.
+"""
+
+import numpy as np
+
+from mctune.arrays import Array
+from mctune.go.board import (
+    COLOUR_BITS,
+    NEIGHBOURS,
+    Board,
+    both_passed,
+    is_legal,
+    mark_owners,
+    pass_move,
+    play,
+    to_move,
+    walk_group,
+)
+from mctune.go.points import BLACK, EMPTY, WHITE
+from mctune.jit import compiled, inlined
+from mctune.search.playout import is_own_eye
+
+#: Any of these strides visits every point of any board once, since no board's side shares their factors.
+_STRIDES = np.array([23, 37, 53, 71, 97, 113, 131, 157, 181, 211, 239, 263, 283, 311, 331, 353])
+#: Playouts give up at most this many stones: enough to kill inside a small eye, too few to wreck a seki.
+_SACRIFICE = 3
+
+
+@compiled
+def seed_playouts(seed: int) -> None:
+    np.random.seed(seed)
+
+
+@compiled
+def estimate_ownership(board: Board, playouts: int, ownership: Array) -> None:
+    """Fill `ownership` with each point's mean owner after the playouts: 1 for Black, −1 for White."""
+    start, points = board.top[0], pass_move(board)
+    limit = min(start + 2 * points, len(board.plies) - 3)
+    ownership[:] = 0
+    for _ in range(playouts):
+        while board.top[0] < limit and not (board.top[0] >= start + 2 and both_passed(board)):
+            play(board, _playout_move(board))
+        owners = board.cells[board.top[0] + 1]
+        mark_owners(board, owners)
+        for point in range(points):
+            ownership[point] += (int(owners[point] == BLACK) - int(owners[point] == WHITE)) / playouts
+        board.top[0] = start
+
+
+@compiled
+def play_ending(board: Board, ownership: Array) -> None:
+    """Play on until both pass, each side taking only what `ownership` does not give to the other."""
+    while board.top[0] < len(board.plies) - 3 and not both_passed(board):
+        sign = 1 if to_move(board) == BLACK else -1
+        best, best_urgency = pass_move(board), 0.0
+        for point in range(pass_move(board)):
+            if _colour(board, point) == EMPTY and sign * ownership[point] > -0.5:
+                urgency = _urgency(board, point, sign * ownership[point])
+                drawn = urgency + np.random.random()
+                if urgency and drawn > best_urgency:
+                    best, best_urgency = point, drawn
+        play(board, best)
+
+
+@compiled
+def _urgency(board: Board, point: int, share: float) -> int:
+    """Rescues and captures come first, then neutral points, then dead stones' liberties. 0 is never."""
+    contact = atari = False
+    for side in range(4):
+        neighbour = np.int64(NEIGHBOURS[board.size, point, side])
+        colour = _colour(board, neighbour)
+        if colour in (BLACK, WHITE):
+            contact |= colour != to_move(board)
+            atari |= _liberties(board, neighbour) == 1
+    if not (contact or atari) or not is_legal(board, point):
+        return 0
+    if _stones_at_risk(board, point):
+        return 1 if contact and share > 0.75 else 0
+    return 4 if atari else 3 if share < 0.75 else 2
+
+
+@compiled
+def _playout_move(board: Board) -> int:
+    points, last = pass_move(board), np.int64(board.plies[board.top[0]].move)
+    answer = _answer_atari(board, last) if 0 <= last < points else points
+    if answer < points:
+        return answer
+    point, stride = _below(points), _STRIDES[_below(len(_STRIDES))] % points
+    sacrifice = points
+    for _ in range(points):
+        point += stride if point + stride < points else stride - points
+        if _colour(board, point) == EMPTY and not is_own_eye(board, point) and is_legal(board, point):
+            risked = _stones_at_risk(board, point)
+            if not risked:
+                return point
+            if risked <= _SACRIFICE:
+                sacrifice = point
+    return sacrifice
+
+
+@compiled
+def _answer_atari(board: Board, last: int) -> int:
+    """Capture the stone just played, or run from its atari. Pass stands for no answer."""
+    for side in range(-1, 4):
+        stone = last if side < 0 else np.int64(NEIGHBOURS[board.size, last, side])
+        if side < 0 or _colour(board, stone) == to_move(board):
+            liberties, stones = walk_group(board, board.top[0], stone, 2)
+            if liberties == 1:
+                liberty = _liberty_of_walked(board, stones)
+                if is_legal(board, liberty) and (side < 0 or not _stones_at_risk(board, liberty)):
+                    return liberty
+    return pass_move(board)
+
+
+@compiled
+def _stones_at_risk(board: Board, move: int) -> int:
+    """How many of its own stones a legal move leaves in atari."""
+    play(board, move)
+    liberties, stones = walk_group(board, board.top[0], move, 2)
+    board.top[0] -= 1
+    return stones if liberties < 2 else 0
+
+
+@inlined
+def _liberty_of_walked(board: Board, stones: int) -> int:
+    for index in range(stones):
+        for side in range(4):
+            point = np.int64(NEIGHBOURS[board.size, board.group[index], side])
+            if _colour(board, point) == EMPTY:
+                return int(point)
+    return pass_move(board)
+
+
+@inlined
+def _below(limit: int) -> int:
+    return int(np.random.random() * limit)
+
+
+@inlined
+def _liberties(board: Board, stone: int) -> int:
+    return walk_group(board, board.top[0], stone, 2)[0]
+
+
+@inlined
+def _colour(board: Board, point: int) -> int:
+    return int(board.cells[board.top[0], point] & COLOUR_BITS)

@@ -1,0 +1,106 @@
+"""One round of learning: a run of gradient steps, and a test on games that the net has not learnt from."""
+
+import math
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from mctune.arrays import Array
+from mctune.net.library import NetLibrary
+from mctune.net.torch_evaluator import find_device
+from mctune.net.weights import Weights
+from mctune.specs.training import Losses, Recipe, Round
+from mctune.training.batches import make_batch
+from mctune.training.corpus import Corpus
+from mctune.training.learner import Learner
+from mctune.training.recipes import depth_at, rate_at
+
+#: Recorded games are close and few, so their results would soon be learnt by heart.
+_VALUE_WEIGHT = {"selfplay": 1.0, "supervised": 0.1}
+_HELD_OUT_SHARE, _MOST_HELD_OUT = 0.05, 1000
+#: Positions tested for each one learnt from in a round. The last round's figures are the ones that count.
+_EXAMINED_SHARE, _LAST_EXAMINED_SHARE = 0.02, 0.4
+
+#: Hears how many samples the run has learnt from so far. It may raise to stop the round.
+Tick = Callable[[int], None]
+
+
+def new_learner(recipe: Recipe, nets: NetLibrary, device: str, checkpoint: Path | None = None) -> Learner:
+    learner = Learner(recipe.shape, recipe.seed, find_device(device))
+    if checkpoint:
+        learner.load(checkpoint)
+    elif recipe.start:
+        learner.student.start_from(nets.weights(recipe.start))
+    return learner
+
+
+def net_after(learner: Learner, recipe: Recipe, rounds: int) -> Weights:
+    steps = recipe.steps_after(rounds)
+    metadata = {"komi": recipe.komi, "method": recipe.method, "samples": steps * recipe.batch}
+    return learner.student.to_weights(depth_at(recipe, steps - 1), metadata)
+
+
+def hold_out(corpus: Corpus) -> tuple[Corpus, Corpus]:
+    """The games to learn from, and the others. Whole games, since a game's positions are alike."""
+    count = min(_MOST_HELD_OUT, math.ceil(corpus.games * _HELD_OUT_SHARE))
+    held = np.random.default_rng(0).permutation(corpus.games) < count
+    return corpus.select(~held), corpus.select(held)
+
+
+def teach(
+    learner: Learner, recipe: Recipe, number: int, games: Sequence[Corpus], tick: Tick
+) -> tuple[Round, Weights]:
+    """Round `number`, on the one corpus of records, or on a window of self-play, oldest round first."""
+    if recipe.method == "supervised":
+        corpus, unseen = hold_out(games[0])
+        training = _learn(learner, recipe, number, corpus, tick)
+        share = _LAST_EXAMINED_SHARE if number == recipe.rounds else _EXAMINED_SHARE
+        held_out = _examine(learner, recipe, number, unseen, share, tick)
+    else:
+        corpus = Corpus.join(games)
+        held_out = _examine(learner, recipe, number - 1, games[-1], _EXAMINED_SHARE, tick)
+        training = _learn(learner, recipe, number, corpus, tick)
+    weights = net_after(learner, recipe, number)
+    report = Round(
+        number=number,
+        samples=recipe.steps_after(number) * recipe.batch,
+        games=corpus.games,
+        positions=corpus.positions,
+        training=training,
+        held_out=held_out,
+        net=weights.hash,
+    )
+    return report, weights
+
+
+def _learn(learner: Learner, recipe: Recipe, number: int, corpus: Corpus, tick: Tick) -> Losses:
+    rng = np.random.default_rng([recipe.seed, number])
+    losses = []
+    for step in range(recipe.steps_after(number - 1), recipe.steps_after(number)):
+        positions = rng.integers(corpus.positions, size=recipe.batch)
+        batch = make_batch(corpus, positions, rng.integers(8, size=recipe.batch), recipe.shape.history)
+        rate, depth = rate_at(recipe, step), depth_at(recipe, step)
+        losses.append(learner.step(batch, rate, depth, _VALUE_WEIGHT[recipe.method]))
+        tick((step + 1) * recipe.batch)
+    return Losses.mean(losses)
+
+
+def _examine(
+    learner: Learner, recipe: Recipe, rounds: int, corpus: Corpus, share: float, tick: Tick
+) -> Losses:
+    """Mean losses after `rounds` rounds, on recorded moves alone: the endings that we added are too easy."""
+    steps = recipe.steps_after(rounds)
+    count = max(recipe.batch, round(share * recipe.samples / recipe.rounds))
+    positions = np.random.default_rng(0).permutation(_recorded_positions(corpus))[:count]
+    losses = []
+    for chunk in np.array_split(positions, math.ceil(len(positions) / recipe.batch)):
+        batch = make_batch(corpus, chunk, np.zeros_like(chunk), recipe.shape.history)
+        losses.append(learner.measure(batch, depth_at(recipe, steps - 1)))
+        tick(steps * recipe.batch)
+    return Losses.mean(losses)
+
+
+def _recorded_positions(corpus: Corpus) -> Array:
+    games, plies = corpus.locate(np.arange(corpus.positions))
+    return np.flatnonzero(plies < corpus.recorded[games])

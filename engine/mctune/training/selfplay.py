@@ -1,0 +1,99 @@
+"""Games of a net against itself, with the targets that they teach."""
+
+from collections.abc import Callable, Iterable
+
+import numpy as np
+
+from mctune.arrays import Array
+from mctune.backup.registry import rules
+from mctune.go.game import Game
+from mctune.net.evaluator import make_evaluator
+from mctune.net.weights import Weights
+from mctune.search.cache import new_cache
+from mctune.search.lockstep import Effort, Lockstep, Outcome, Request, Searcher, Task
+from mctune.specs.player import Player
+from mctune.specs.training import Recipe
+from mctune.training.corpus import Corpus
+from mctune.training.endings import estimate_ownership, seed_playouts
+from mctune.training.targets import NOISE_SHARE, improve_policy, value_targets
+
+#: Playout-cap randomisation (Wu, 2019): this share of moves is searched in full, and with noise.
+_FULL_SHARE = 0.25
+#: The rest get this share of the simulations, and this weight in the policy's loss.
+_QUICK_SIMS, _QUICK_WEIGHT = 0.25, 0.4
+#: Dirichlet noise has this concentration in all, AlphaZero's 0.03 on each point of 19×19.
+_CONCENTRATION = 10.83
+#: Once a player's chance is below this, full searches have little left to teach.
+_DECIDED = 0.03
+#: In the opening, this share of moves is a random one, so that the net also meets odd positions.
+_STRAY_SHARE = 0.03
+_PLAYOUTS = 4
+#: Each round has a new net, so only the last few moves' evaluations are ever asked for again.
+_CACHE_MB = 16
+_NO_NOISE = np.empty(0)
+
+
+def play_games(
+    recipe: Recipe,
+    weights: Weights,
+    numbers: Iterable[int],
+    device: str = "cpu",
+    tick: Callable[[], None] | None = None,
+    effort: Effort | None = None,
+) -> Corpus:
+    """The run's games with these numbers, in order. Each depends only on recipe, net and number."""
+    size, player = (
+        recipe.shape.size,
+        Player(text="standard", rule="standard", sims=recipe.sims, horizon=recipe.sims),
+    )
+    searcher = Searcher(player, rules()[player.rule], make_evaluator(weights, device))
+    lockstep = Lockstep([searcher], size, new_cache(size, _CACHE_MB), effort=effort)
+    games = dict(lockstep.run((_play(recipe, number) for number in numbers), tick))
+    return Corpus.join([games[number] for number in sorted(games)])
+
+
+def _play(recipe: Recipe, number: int) -> Task[tuple[int, Corpus]]:
+    rng = np.random.default_rng([recipe.seed, number, 1])
+    game = Game(recipe.shape.size, recipe.komi)
+    policies = np.empty((2 * game.points, game.points + 1), np.float32)
+    values: list[float] = []
+    strays: list[bool] = []
+    while not game.is_over:
+        decided = bool(values) and not _DECIDED < values[-1] < 1 - _DECIDED
+        full = rng.random() < _FULL_SHARE and not decided
+        noise = rng.gamma(_CONCENTRATION / game.points, size=game.points + 1) if full else None
+        sims = recipe.sims if full else max(2, round(recipe.sims * _QUICK_SIMS / (2 if decided else 1)))
+        outcome = yield Request(game, sims=sims, noise=noise, noise_share=NOISE_SHARE)
+
+        policy = policies[len(game.moves)]
+        best, value = _improve(outcome, game, noise, policy)
+        move = _explore(game, policy, best, rng)
+        policy *= 1.0 if full else _QUICK_WEIGHT
+        values.append(value)
+        strays.append(move != best)
+        game.play(move)
+    result = float(np.sign(game.score()) + 1) / 2
+    targets = value_targets(values, strays, result, game.points)
+    # A clear winner may pass with dead stones still on the board, so the count alone would misplace them.
+    ownership = np.empty(game.points, np.float32)
+    seed_playouts(int(rng.integers(2**31)))
+    estimate_ownership(game.board, _PLAYOUTS, ownership)
+    return number, Corpus.of_game(game, ownership, targets, len(values), policies[: len(values)])
+
+
+def _improve(outcome: Outcome, game: Game, noise: Array | None, policy: Array) -> tuple[int, float]:
+    unvisited, legal_mass = outcome.lanes.policies[outcome.lane, 0], outcome.details["legal_mass"][0]
+    return improve_policy(
+        outcome.tree, unvisited, legal_mass, _NO_NOISE if noise is None else noise, game.board, policy
+    )
+
+
+def _explore(game: Game, policy: Array, best: int, rng: np.random.Generator) -> int:
+    """Draw from the policy in the opening, and ever more rarely after it."""
+    played = len(game.moves)
+    if played < game.size and rng.random() < _STRAY_SHARE:
+        return int(rng.choice(game.legal_moves()[:-1]))
+    if rng.random() > 0.5 ** ((played - game.size) / game.size):
+        return best
+    cumulative = np.cumsum(policy, dtype=np.float64)
+    return int(np.searchsorted(cumulative, rng.random() * cumulative[-1], side="right"))
