@@ -180,5 +180,6 @@ def _report(match: "Match", result: "MatchResult") -> list[str]:
         )
     if tally.unreplayable:
         lines.append("These games cannot be replayed from their seed")
-    speed = f"{result.simulations / result.seconds:,.0f} simulations and {result.evaluations / result.seconds:,.0f}"
-    return [*lines, f"{result.seconds:.1f} s of play: {speed} evaluations a second"]
+    simulations, evaluations = result.simulations / result.seconds, result.evaluations / result.seconds
+    speed = f"{simulations:,.0f} simulations and {evaluations:,.0f} evaluations a second"
+    return [*lines, f"{result.seconds:.1f} s of play: {speed}"]

@@ -60,9 +60,7 @@ def check(
         for result in check_rule(rule, workshop):
             results.append({"rule": rule.name, "hash": rule.hash, **result._asdict()})
             if not json:
-                print(
-                    f"{result.status:8}{rule.name} {result.clause}{': ' if result.detail else ''}{result.detail}"
-                )
+                print(f"{result.status:8}{rule.name} {result.clause}: {result.detail}".removesuffix(": "))
     if json:
         print_json(results)
     if any(result["status"] == "failed" for result in results):

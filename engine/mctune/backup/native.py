@@ -4,6 +4,7 @@ So the search compiles once, whatever rules exist. Numba's own function pointers
 take longer to pass in from Python than the net takes to evaluate a position.
 """
 
+import dis
 import re
 from functools import cache
 from typing import Any
@@ -39,6 +40,14 @@ def _compile(backup: Backup) -> Any:
 
 def _complaint(error: Exception, rule: Rule) -> str:
     """The cause and the line, out of Numba's pages."""
+    if isinstance(error, KeyError):  # all that Numba says of a field that a record lacks
+        lines = [
+            step.positions.lineno
+            for step in dis.Bytecode(rule.backup)
+            if step.positions and step.argval == error.args[0]
+        ]
+        if lines:
+            return f"{rule.backup.__code__.co_filename}, line {lines[0]}: a node has no field {error}"
     text = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
     said = [line.strip() for line in text.splitlines() if line.strip() and not line.startswith("Failed in")]
     cause = re.sub(r"Record\(.*?;True\)", "a node", said[0] if said else type(error).__name__)

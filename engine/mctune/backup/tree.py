@@ -1,11 +1,12 @@
 """The search tree as a rule sees it: one array of nodes, in which siblings lie side by side."""
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
+from numba.extending import register_jitable
 
 from mctune.arrays import Array
-from mctune.jit import inlined
+from mctune.jit import Function
 
 #: How many numbers a rule may keep in each node.
 MEMORY = 4
@@ -36,20 +37,25 @@ class Settings(NamedTuple):
     points: int  # of the board
 
 
-@inlined
+def _helper(function: Function) -> Function:
+    """Compiled into a compiled caller, but plain Python otherwise, so that a rule also runs as it is."""
+    return cast(Function, register_jitable(forceinline=True)(function))
+
+
+@_helper
 def children(tree: Tree, node: int) -> range:
     """The visited children, from the highest prior down."""
     first = tree[node].first_child
     return range(first, first + tree[node].child_count)
 
 
-@inlined
+@_helper
 def q(tree: Tree, child: int) -> float:
     """A child's value to the player who moves into it."""
     return float(1.0 - tree[child].value)
 
 
-@inlined
+@_helper
 def best_q(tree: Tree, node: int) -> float:
     best = 0.0
     for child in children(tree, node):
@@ -57,7 +63,7 @@ def best_q(tree: Tree, node: int) -> float:
     return best
 
 
-@inlined
+@_helper
 def mean_q(tree: Tree, node: int, own: bool) -> float:
     """The children's mean, weighted by visits. With `own`, the node's evaluation counts as one visit."""
     total = tree[node].evaluation if own else 0.0

@@ -6,23 +6,17 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
 
-import numpy as np
-
 from mctune.errors import EngineError, InputError
 from mctune.go.game import Game
 from mctune.go.gtp_client import GtpClient, RefusalError
-from mctune.go.points import BLACK, EMPTY, LETTERS, WHITE, parse_vertices, vertex
+from mctune.go.points import BLACK, LETTERS, WHITE, parse_vertices, vertex
 from mctune.play.engines import PLACEHOLDER, find_engine
 from mctune.play.notation import write_number
-from mctune.search.playout import ownership_shares
 from mctune.specs.games import Opening
 from mctune.specs.player import Player
 
 #: Loading a net may take far longer than a move.
 _START_SECONDS = 60
-_PLAYOUTS = 400
-#: The share of playouts in which a stone must be lost: when an engine calls it dead, and when none will say.
-_DEAD_IF_CLAIMED, _DEAD_UNCLAIMED = 0.6, 0.8
 
 
 class Outsider:
@@ -107,17 +101,3 @@ class Outsider:
             file.write_text("\n".join(weights) + "\n", encoding="ascii")
             values |= {"weights": " ".join(weights), "weights_file": str(file)}
         return values
-
-
-def dead_stones(game: Game, outsiders: list[Outsider]) -> list[int]:
-    """The stones to lift after two passes.
-
-    Many engines pass with dead stones on the board, which Tromp–Taylor scoring would count as alive. Their
-    word alone cannot decide, or a wrong claim would win the game. So random playouts must agree.
-    """
-    claims = [claim for outsider in outsiders if (claim := outsider.claimed_dead(game)) is not None]
-    stones, shares = game.stones(), ownership_shares(game.board, _PLAYOUTS)
-    lost = np.where(stones == BLACK, shares[WHITE], shares[BLACK]) * (stones != EMPTY)
-    if claims:
-        return sorted(set().union(*claims).intersection(np.flatnonzero(lost >= _DEAD_IF_CLAIMED).tolist()))
-    return np.flatnonzero(lost >= _DEAD_UNCLAIMED).tolist()

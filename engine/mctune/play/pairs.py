@@ -12,8 +12,9 @@ import numpy as np
 
 from mctune.errors import EngineError, InputError
 from mctune.go.points import BLACK, LETTERS, WHITE, parse_vertex, vertices
+from mctune.play.dead_stones import dead_stones
 from mctune.play.openings import OpeningBook, game_from
-from mctune.play.outside import Outsider, dead_stones
+from mctune.play.outside import Outsider
 from mctune.play.referee import adjudicate, waiting_colour, winner_by
 from mctune.play.workshop import Workshop
 from mctune.search.lockstep import Request, Task
@@ -117,7 +118,7 @@ class _Table:
                 except InputError as error:
                     return record(winner=waiting_colour(game), ending="forfeit", note=error.cause)
                 values.append(None)
-        dead = dead_stones(game, self._outsiders) if self._outsiders and game.both_passed else []
+        dead = self._dead_stones(game)
         return record(
             winner=winner_by(score := game.score(dead)),
             ending="passes" if game.both_passed else "capped",
@@ -125,3 +126,9 @@ class _Table:
             dead=vertices(dead, game.size),
             would_adjudicate=verdict,
         )
+
+    def _dead_stones(self, game: Game) -> list[int]:
+        if not (self._outsiders and game.both_passed):
+            return []
+        claims = [outsider.claimed_dead(game) for outsider in self._outsiders]
+        return dead_stones(game, [claim for claim in claims if claim is not None])

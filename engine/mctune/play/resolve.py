@@ -219,7 +219,7 @@ def warnings_for(match: Match, nets: NetLibrary | None = None, games: int = 0) -
     for net in (nets.find(side.net) for side in sides if side.net):
         if net.komi is not None and net.komi != match.komi:
             warnings.append(
-                f"The net {net.name} was trained at komi {net.komi:g}, and cannot see that it is {match.komi:g}."
+                f"The net {net.name} learned with komi {net.komi:g}, and cannot see komi {match.komi:g}."
             )
     if not match.openings and match.opening_moves < default_length(match.size) // 2:
         warnings.append("Such short openings will repeat, and a repeated opening adds no information.")

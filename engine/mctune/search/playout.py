@@ -9,15 +9,14 @@ from mctune.go.board import (
     NEIGHBOURS,
     Board,
     both_passed,
-    mark_owners,
     other,
     pass_move,
     play,
     to_move,
     try_play,
 )
-from mctune.go.points import EMPTY, WHITE
-from mctune.jit import compile_with, compiled, inlined
+from mctune.go.points import EMPTY
+from mctune.jit import compiled, inlined
 from mctune.search.hashing import draw
 
 
@@ -59,20 +58,3 @@ def play_out(board: Board, last_ply: int, random: np.uint64, candidates: Array) 
             if both_passed(board):
                 break
     return random
-
-
-@compile_with()
-def ownership_shares(board: Board, playouts: int) -> Array:
-    """[colour, point]: the share of playouts after which that colour owns the point."""
-    points, start, random = pass_move(board), board.top[0], np.uint64(0)
-    shares = np.zeros((WHITE + 1, points))
-    owners, scratch = np.empty(points, np.uint8), np.empty(points + 1, np.int32)
-    for index in range(playouts):
-        if index % 2:  # each colour starts half of them
-            play(board, points)
-        random = play_out(board, min(start + 2 * points, len(board.plies) - 2), random, scratch)
-        mark_owners(board, owners)
-        for point in range(points):
-            shares[owners[point], point] += 1 / playouts
-        board.top[0] = start
-    return shares

@@ -1,0 +1,99 @@
+import json
+import subprocess
+import sys
+
+import pytest
+from sgfmill import sgf
+from typer.testing import CliRunner
+
+import mctune
+from mctune.errors import InputError
+from mctune_cli.main import app
+from tests.programs import run_mctune
+
+
+def invoke(*arguments):
+    result = CliRunner().invoke(app, [*map(str, arguments)], catch_exceptions=False)
+    assert result.exit_code == 0, result.output
+    return result
+
+
+def test_match_prints_the_summary_and_saves_its_games(tmp_path):
+    arguments = "match", "softmax-2", "standard", "--games", 4, "--sims", 4, "--sgf", tmp_path, "--json"
+    printed = json.loads(invoke(*arguments).stdout)
+    expected = mctune.match("softmax-2", "standard", games=4, sims=4)
+    for name in ("games", "wins", "losses", "draws", "win_rate", "elo", "elo_low", "los", "simulations"):
+        assert printed[name] == getattr(expected, name)
+    assert printed["pairs"] == list(expected.pairs) and printed["evaluations"] > 0 < printed["seconds"]
+    games = [sgf.Sgf_game.from_bytes(path.read_bytes()) for path in sorted(tmp_path.iterdir())]
+    assert [game.get_player_name("b") for game in games] == ["softmax-2:horizon=4", "standard"] * 2
+    invoke(*arguments)
+    invoke(*arguments, "--seed", 2)
+    assert len(list(tmp_path.iterdir())) == 8
+
+
+@pytest.mark.parametrize(
+    ("flag", "bounds"),
+    [(["--sprt"], "0 against 20"), (["--sprt", "-5", "5"], "-5 against 5"), (["--sprt=0,9"], "0 against 9")],
+)
+def test_sprt_takes_its_bounds_in_any_usual_way(flag, bounds):
+    assert (
+        f"SPRT, {bounds} Elo: no verdict" in invoke("match", "gby", *flag, "--games", 2, "--sims", 2).stdout
+    )
+
+
+def test_analyze_reads_moves_or_an_sgf_file(tmp_path):
+    (tmp_path / "g.sgf").write_text("(;SZ[9]KM[7.5];B[ee];W[cg];B[aa])")
+    by_moves = json.loads(invoke("analyze", "softmax-2", "--moves", "E5 C3", "--tree", "--json").stdout)
+    by_file = json.loads(
+        invoke("analyze", "softmax-2", "--sgf", tmp_path / "g.sgf", "--at", 2, "--tree").stdout
+    )
+    assert by_moves == by_file and by_moves["tree"]["visits"] == 64
+    assert f"plays {by_moves['move']}" in invoke("analyze", "softmax-2", "--moves", "e5,c3").stdout
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["match", "standard", "--games", 0], "games: "),
+        (["match", "standard", "--size", 4], "size: "),
+        (["match", "standard", "--komi", "nan"], "komi: "),
+        (["match", "standard", "--sprt", "5,1"], "sprt: elo1"),
+        (["match", "standard", "--openings", "absent"], "absent"),
+        (["match", "standard", "--device", "abacus"], "abacus"),
+        (["analyze", "standard", "--moves", "E5 E5"], "moves: move 2, E5, is illegal"),
+        (["analyze", "standard", "--moves", "pass pass"], "the game is over"),
+        (["analyze", "standard", "--sims", 0], "sims: "),
+    ],
+)
+def test_bad_input_is_named(arguments, message):
+    with pytest.raises(InputError, match=message):
+        invoke(*arguments)
+
+
+def test_bad_input_exits_with_2_and_one_message():
+    done = run_mctune("match", "sofmax", "standard", "--json")
+    assert (done.returncode, done.stdout) == (2, "")
+    assert done.stderr == "Error: player: unknown rule 'sofmax'; did you mean softmax?\n"
+
+
+def test_help_loads_nothing_heavy():
+    code = "import sys, mctune_cli.main; print(*sys.modules)"
+    loaded = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, check=True
+    ).stdout.split()
+    assert not {"numba", "numpy", "torch", "fastapi", "sqlalchemy", "celery", "scipy"} & set(loaded)
+
+
+def test_a_second_start_compiles_nothing_and_play_needs_no_pytorch():
+    code = """if True:
+        import sys
+        from numba.core import event
+        import mctune
+        with event.install_recorder("numba:compile") as compilations:
+            mctune.match("softmax-2", "standard:rollout=0.5", games=2, sims=2)
+        print(len(compilations.buffer), "torch" in sys.modules)
+    """
+    for _ in range(2):
+        done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    assert (done.stdout, done.stderr) == ("0 False\n", "")
