@@ -82,16 +82,16 @@ class OpeningBook:
 
 
 def read_openings(
-    path: Path | str, size: int, moves: int | None = None
+    path: Path | str, size: int, moves: int | None = None, name: str | None = None
 ) -> tuple[tuple[Opening, ...], list[str]]:
     """The distinct openings in an SGF file, folder or archive, and a note on whatever was left out.
 
     Each is a game's first `moves` moves. Without `moves`, a short record is taken whole, and a full game
-    is cut to the usual length.
+    is cut to the usual length. Messages call the file `name`, if that is given.
     """
     openings: dict[Opening, None] = {}
     notes, repeats = [], 0
-    for record in read_games(path):
+    for record in read_games(path, name):
         if isinstance(record, SgfError):
             notes.append(str(record))
         elif record.size != size:
@@ -100,15 +100,17 @@ def read_openings(
             notes.append(f"only the first {MAX_OPENINGS:,} openings are used")
             break
         else:
-            opening = _opening_of(record, moves)
+            opening = opening_of(record, moves)
             repeats += opening in openings
             openings[opening] = None
     if not openings:
-        raise InputError(f"{path} holds no usable opening{': ' + notes[0] if notes else ''}", "openings")
+        raise InputError(
+            f"{name or path} holds no usable opening{': ' + notes[0] if notes else ''}", "openings"
+        )
     return tuple(openings), notes + [f"{repeats} repeated openings are used only once"] * bool(repeats)
 
 
-def _opening_of(record: SgfGame, moves: int | None) -> Opening:
+def opening_of(record: SgfGame, moves: int | None) -> Opening:
     size = record.size
     if moves is None:
         is_short = len(record.moves) <= size * size // 3 and size * size not in record.moves[-1:]

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from mctune.errors import EngineError, InputError
+from mctune.go.game import Game
 from mctune.go.points import BLACK, LETTERS, WHITE, parse_vertex, vertices
 from mctune.play.dead_stones import dead_stones
 from mctune.play.openings import OpeningBook, game_from
