@@ -89,13 +89,15 @@ class TournamentKind(Kind[TournamentSpec, Draw]):
         )
 
     def outline(self, resolved: Draw, nets: NetLibrary) -> Outline:
-        cells = range(len(resolved.cells))
-        warnings = [warning for index in cells for warning in warnings_for(resolved.match(index), nets)]
+        cells, games = range(len(resolved.cells)), 2 * resolved.pairs
+        warnings = [
+            warning for index in cells for warning in warnings_for(resolved.match(index), nets, games)
+        ]
         return Outline(
             title=f"Tournament of {len(resolved.entrants)} players",
-            games=2 * resolved.pairs * len(cells),
+            games=games * len(cells),
             sample=resolved.conditions,
-            verdict_games=2 * resolved.pairs,
+            verdict_games=games,
             comparisons=len(cells),
             warnings=list(dict.fromkeys(warnings)),
         )
@@ -109,10 +111,13 @@ class TournamentKind(Kind[TournamentSpec, Draw]):
         if matches[0].length < resolved.pairs and desk.uncut_pairs() < desk.workers * _SHORTEST_ROUND:
             for match in matches:
                 desk.set_length(match, min(match.length + step, resolved.pairs))
-        details = _details(resolved, matches)
-        desk.experiment.headline = _headline(details)
-        desk.experiment.games_planned = 2 * resolved.pairs * len(matches)
-        if all(cell.complete for cell in details.cells):
+        played, planned = 2 * sum(match.done for match in matches), 2 * resolved.pairs * len(matches)
+        desk.experiment.games_planned = planned
+        if played < planned:
+            players = len(resolved.entrants)
+            desk.experiment.headline = f"{players} players have played {played:,} of their {planned:,} games."
+        else:
+            desk.experiment.headline = _verdict(_details(resolved, matches))
             desk.finish()
 
     def details(self, resolved: Draw, db: Session, experiment: ExperimentRow) -> TournamentDetails:
@@ -193,11 +198,8 @@ def _details(draw: Draw, matches: Sequence[MatchRow]) -> TournamentDetails:
     return TournamentDetails(players=standings, anchor=draw.anchor, cells=cells)
 
 
-def _headline(details: TournamentDetails) -> str:
+def _verdict(details: TournamentDetails) -> str:
     cells, anchor = details.cells, details.players[details.anchor]
-    if not all(cell.complete for cell in cells):
-        played, planned = sum(cell.summary.games for cell in cells), sum(cell.games_planned for cell in cells)
-        return f"{len(details.players)} players have played {played:,} of their {planned:,} games."
     top = max(details.players, key=lambda each: (each.elo or 0, each is anchor))
     lead = f"{top.name} rates highest"
     if top is not anchor:

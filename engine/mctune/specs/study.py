@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field, field_validator
 
 from mctune.profile import MAX_KNOTS, MIN_KNOTS
-from mctune.specs.base import MAX_GAMES, Numeric, PlayerText, Spec, Text
+from mctune.specs.base import Games, Numeric, PlayerText, Spec, Text
 from mctune.specs.experiments import ExperimentSpec
 from mctune.specs.games import Conditions
 from mctune.specs.player import Range
@@ -22,7 +22,6 @@ USUAL_TRIAL_GAMES = 200
 SamplerName = Literal["win-rate", "gp", "tpe", "random"]
 Acquisition = Literal["kg", "ei", "ucb"]
 
-Games = Annotated[int, Field(ge=2, le=MAX_GAMES), Numeric]
 Name = Annotated[Text, Field(min_length=1, max_length=100)]
 Params = Annotated[dict[Name, Annotated[float, Numeric]], Field(max_length=MAX_PARAMETERS)]
 
@@ -96,7 +95,7 @@ class StudySpec(Conditions, Allowance, ExperimentSpec):
     @classmethod
     def _in_pairs(cls, games: int | None) -> int | None:
         if games is not None and games % 2:
-            raise ValueError(f"games come in pairs, so give {games - 1} or {games + 1}")
+            raise ValueError(f"games come in pairs, so give an even number, such as {games + 1}")
         return games
 
 

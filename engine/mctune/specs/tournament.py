@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, model_validator
 
 from mctune.errors import InputError
-from mctune.specs.base import MAX_GAMES, Numeric, PlayerText, Spec
+from mctune.specs.base import Games, Numeric, PlayerText, Spec
 from mctune.specs.experiments import ExperimentSpec
 from mctune.specs.games import Conditions
 
@@ -45,9 +45,7 @@ class TournamentSpec(Conditions, ExperimentSpec):
     pairings: tuple[Pairing, ...] = Field(
         (), max_length=MAX_PAIRINGS, description="Matches listed one by one."
     )
-    games: Annotated[int, Field(ge=2, le=MAX_GAMES), Numeric] = Field(
-        200, description="For each cell, rounded up to whole pairs."
-    )
+    games: Games = Field(200, description="For each cell, rounded up to whole pairs.")
     anchor: PlayerText | None = Field(
         None, description="The player rated 0. By default standard, if it plays, or else the first."
     )

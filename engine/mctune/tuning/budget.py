@@ -41,8 +41,8 @@ class Budget(BaseModel):
         if games is None:
             return cls(pairs_per_trial=games_per_trial and games_per_trial // 2, longest=longest)
         if games_per_trial is None:
-            if games < 2 * (trials or 1):
-                raise InputError(f"{trials} trials need at least {2 * (trials or 1)} games", "games")
+            if trials and games < 2 * trials:
+                raise InputError(f"{trials} trials need at least {2 * trials} games", "games")
             return cls(trials=trials, pairs=(games + 1) // 2, longest=longest)
         if games < games_per_trial:
             raise InputError(f"{games} games are too few for one trial of {games_per_trial}", "games")

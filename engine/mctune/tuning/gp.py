@@ -45,8 +45,14 @@ class Evidence:
 
 def dome(points: Floats) -> Floats:
     """It averages 0 over the cube, and falls no further outside it."""
-    height: Floats = DOME * (1 / 3 - np.mean(np.minimum((2 * points - 1) ** 2, 1), axis=-1))
+    drops = np.minimum((2 * points - 1) ** 2, 1) - 1 / 3
+    height: Floats = -_curvature(points.shape[-1]) * np.sum(drops, axis=-1)
     return height
+
+
+def _curvature(dimensions: int) -> float:
+    """A cube of few dimensions has few corners, and a full dome there would only extrapolate luck."""
+    return DOME / max(dimensions, 6)
 
 
 @dataclass(frozen=True)
@@ -103,7 +109,7 @@ class Posterior:
         points, kernel = self.evidence.points, self.kernel
         pulls = kernel.steepness(point[None], points)[0] * self._weights
         dome_weight = kernel.amplitude**2 * dome(points) @ self._weights
-        dome_slope = -4 * DOME * (2 * point - 1) / len(point)
+        dome_slope = -4 * _curvature(len(point)) * (2 * point - 1)
         gradient: Floats = pulls @ (points - point) / kernel.lengths**2 + dome_weight * dome_slope
         return gradient
 
