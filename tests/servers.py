@@ -48,7 +48,7 @@ class Command:
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,
-                start_new_session=True,
+                process_group=0 if os.name == "posix" else None,
             )
         return self
 
@@ -113,21 +113,16 @@ class Server(Command, Api):
         self.data, self.workers, self.port = folder / "data", workers, 0
 
     def start(self):
+        (self.data / "server.json").unlink(missing_ok=True)
+        options = "--data", self.data, "--workers", self.workers, "--port", self.port
+        self.arguments = "serve", "--no-browser", *options
+        return self.connect(super().start())
+
+    def connect(self, command):
+        """Wait for the server that this command starts on our data."""
         address = self.data / "server.json"
-        address.unlink(missing_ok=True)
-        self.arguments = (
-            "serve",
-            "--no-browser",
-            "--data",
-            self.data,
-            "--workers",
-            self.workers,
-            "--port",
-            self.port,
-        )
-        super().start()
-        wait_until(lambda: address.exists() or self.process.poll() is not None, "the server to start")
-        assert address.exists(), self.output()
+        wait_until(lambda: address.exists() or command.process.poll() is not None, "the server to start")
+        assert address.exists(), command.output()
         self.url = json.loads(address.read_bytes())["url"]
         self.port = httpx.URL(self.url).port
         token = self.env.get("MCTUNE_TOKEN")

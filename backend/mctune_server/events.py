@@ -64,6 +64,7 @@ class Events:
         for row in (*db.new, *filter(db.is_modified, db.dirty), *db.deleted):
             if isinstance(row, ExperimentRow):
                 changes.experiments.add(row.id)
+                changes.nets |= row.status == "finished"  # a training run ends with a new net
             elif isinstance(row, MatchRow | TrialRow | JobRow) and row.experiment_id is not None:
                 changes.experiments.add(row.experiment_id)
             elif isinstance(row, JobRow):

@@ -90,6 +90,7 @@ class Service:
     def prepare(self, spec: ExperimentSpec) -> tuple[Any, Outline]:
         """Check and resolve a specification, and store nothing."""
         kind = KINDS[spec.kind]
+        kind.check_files(spec, self.files)
         resolved = kind.resolve(spec, self.nets)
         return resolved, kind.outline(resolved, self.nets)
 

@@ -13,6 +13,7 @@ from mctune.errors import InputError
 from mctune.settings import Settings
 from mctune_cli.output import progress_bar, warn
 from mctune_cli.running import local_workers
+from mctune_cli.uploads import with_uploads
 from mctune_worker.client import Client, NotThere, Unavailable, patiently
 
 _CSVS = ("games.csv", "results.csv", "trials.csv", "profile.csv")
@@ -28,17 +29,17 @@ class Venue:
     workers: int
     device: str
 
-    def plan(self, spec: dict[str, Any]) -> Any:
-        with self._connected() as (client, _):
-            return client.send("POST", "/plan", _body(spec)).json()
+    def plan(self, spec: dict[str, Any], folder: Path) -> Any:
+        with self.connected() as (client, _):
+            return client.send("POST", "/plan", _body(client, spec, folder)).json()
 
-    def run(self, spec: dict[str, Any], out: Path | None) -> Any:
-        """The experiment as it ended."""
+    def run(self, spec: dict[str, Any], folder: Path, out: Path | None) -> Any:
+        """The experiment as it ended. Paths in `spec` are relative to `folder`."""
         if out:
             _make_folder(out)
         while True:
-            with self._connected() as (client, is_own), ExitStack() as workers:
-                experiment = _start(client, spec)
+            with self.connected() as (client, is_own), ExitStack() as workers:
+                experiment = _start(client, _body(client, spec, folder))
                 if is_own and experiment["status"] != "finished":
                     workers.enter_context(local_workers(client.url, self.settings, self.workers, self.device))
                 # Without --server, a server that goes away is replaced by one of our own.
@@ -62,7 +63,7 @@ class Venue:
                 time.sleep(_POLL_SECONDS)
 
     @contextmanager
-    def _connected(self) -> Iterator[tuple[Client, bool]]:
+    def connected(self) -> Iterator[tuple[Client, bool]]:
         """A client, and whether its server is our own."""
         with ExitStack() as stack:
             url, is_own = (self.server, False) if self.server else self._find_or_start(stack)
@@ -85,12 +86,12 @@ class Venue:
         raise InputError(f"{refusal}. Give its address with --server")
 
 
-def _body(spec: dict[str, Any]) -> str:
-    return json.dumps(spec, default=str)  # TOML has dates
+def _body(client: Client, spec: dict[str, Any], folder: Path) -> str:
+    return json.dumps(with_uploads(client, spec, folder), default=str)  # TOML has dates
 
 
-def _start(client: Client, spec: dict[str, Any]) -> Any:
-    experiment = client.send("POST", "/experiments?reuse=true", _body(spec)).json()
+def _start(client: Client, body: str) -> Any:
+    experiment = client.send("POST", "/experiments?reuse=true", body).json()
     for warning in experiment["warnings"]:
         warn(warning)
     if experiment["status"] in ("paused", "failed"):

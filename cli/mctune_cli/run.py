@@ -32,18 +32,19 @@ def run(
     from mctune_cli.experiment_file import read_experiment
     from mctune_cli.follow import Venue
 
-    spec = read_experiment(_find(file))
+    path = _find(file)
+    spec = read_experiment(path)
     running.check_device(device)
     venue = Venue(server, running.settings_for(data), running.worker_count(workers, device), device)
     if plan:
-        cost = venue.plan(spec)
+        cost = venue.plan(spec, path.parent)
         for warning in cost["warnings"]:
             warn(warning)
         print_json(cost) if json else print(cost["text"])
         return
     try:
         with running.interruptible():
-            experiment = venue.run(spec, out)
+            experiment = venue.run(spec, path.parent, out)
     except KeyboardInterrupt:
         print("Interrupted. The same command takes it up again.", file=sys.stderr)
         raise typer.Exit(130) from None

@@ -2,7 +2,7 @@ import pytest
 
 from mctune.settings import Settings
 from tests.server.bench import open_bench
-from tests.server.services import Postgres, Redis
+from tests.server.services import Postgres
 
 
 @pytest.fixture(scope="session")
@@ -11,16 +11,10 @@ def postgres():
         yield server
 
 
-@pytest.fixture
-def redis():
-    with Redis() as server:
-        yield server
-
-
 @pytest.fixture(params=["sqlite", pytest.param("postgresql", marks=pytest.mark.needs("initdb", "pg_ctl"))])
 def settings(request, tmp_path):
     """For a new database of each kind."""
-    url = request.getfixturevalue("postgres").new_database() if request.param == "postgresql" else None
+    url = request.getfixturevalue("postgres").empty_database() if request.param == "postgresql" else None
     return Settings(data=tmp_path / "data", database_url=url)
 
 

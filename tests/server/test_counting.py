@@ -24,7 +24,7 @@ def test_a_match_ends_with_the_figures_of_its_games(bench):
     assert (view["status"], view["games_played"], view["games_planned"]) == ("finished", 200, 200)
     assert view["summary"] == summarize([20] * 5).model_dump(mode="json")
     assert view["headline"].startswith("No difference is shown")
-    # Of every five pairs, the first player takes 0, ½, 0, 1 and 1 with Black, and 0, 0, 1, ½ and 1 with White.
+    # Of five pairs, the first player takes 0, ½, 0, 1 and 1 with Black, and 0, 0, 1, ½ and 1 with White.
     assert match["tally"]["points_as_black"] == match["tally"]["points_as_white"] == 50
     assert (match["tally"]["split_pairs"], match["tally"]["repeated_openings"]) == (20, 99)
     assert match["colours"]["as_black"] == pytest.approx(

@@ -1,5 +1,6 @@
 """A worker's side of the conversation with the server."""
 
+import io
 import logging
 import threading
 from collections.abc import Callable
@@ -26,12 +27,16 @@ class Unavailable(MctuneError):
     """The server is out of reach or out of order, for now."""
 
 
-class NotThere(InputError):
+class Refused(InputError):
+    """The server will not do what was asked."""
+
+
+class NotThere(Refused):
     """The server answered 404."""
 
 
 class Client:
-    """Raises `InputError` for what the server refuses, and `Unavailable` for what may work later."""
+    """Its calls raise `Refused`, or `Unavailable` for what may work later."""
 
     def __init__(self, url: str, token: str | None, timeout: float = 60) -> None:
         self.url = url.rstrip("/") if "://" in url else f"http://{url.rstrip('/')}"
@@ -56,8 +61,8 @@ class Client:
         content = body if isinstance(body, str) else body.model_dump_json()
         return self._request(method, path, content=content, headers={"Content-Type": "application/json"})
 
-    def upload(self, path: str, file: Path) -> httpx.Response:
-        with file.open("rb") as content:
+    def upload(self, path: str, file: Path | bytes) -> httpx.Response:
+        with file.open("rb") if isinstance(file, Path) else io.BytesIO(file) as content:
             return self._request("POST", path, content=content)
 
     def download(self, path: str, target: Path) -> None:
@@ -87,7 +92,7 @@ class Client:
             raise self._unavailable(cause)
         if response.is_server_error:
             raise MctuneError(cause)
-        raise (NotThere if response.status_code == 404 else InputError)(cause, field)
+        raise (NotThere if response.status_code == 404 else Refused)(cause, field)
 
     def _unavailable(self, cause: object) -> Unavailable:
         return Unavailable(f"the server at {self.url} is not available: {cause}")

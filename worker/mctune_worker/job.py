@@ -16,14 +16,12 @@ if TYPE_CHECKING:
 
 
 class Job:
-    def __init__(self, assignment: Assignment, worker: "Worker", reporter: Reporter, scratch: Path) -> None:
+    def __init__(self, assignment: Assignment, worker: "Worker", reporter: Reporter) -> None:
         self.spec = assignment.spec
         self.workshop = worker.workshop
         #: Holds every net that the job's `needs` name.
         self.nets = worker.supplies.nets
         self.device = worker.config.device
-        #: A folder that is deleted after the job.
-        self.scratch = scratch
         self._id, self._worker, self._reporter = assignment.id, worker, reporter
         self._mark = self._reading()
 
@@ -58,10 +56,10 @@ class Job:
         """A file of the server's, to read only."""
         return self._worker.supplies.file(file_hash)
 
-    def upload(self, file: Path) -> str:
+    def upload(self, content: bytes) -> str:
         """Store a file on the server, and return its hash."""
         route = f"/jobs/{self._id}/files"
-        reply = patiently(lambda: self._worker.client.upload(route, file), self._worker.stopping)
+        reply = patiently(lambda: self._worker.client.upload(route, content), self._worker.stopping)
         return str(reply.json()["hash"])
 
     def _reading(self) -> tuple[float, int]:

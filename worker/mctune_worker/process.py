@@ -31,18 +31,14 @@ def main(worker_id: str, config: Config, lifeline: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     logging.basicConfig(format=f"{config.name.replace('%', '%%')}: %(message)s")
 
-    from mctune_worker.client import Stopped
     from mctune_worker.presence import Presence
 
     presence = Presence(worker_id, config)
     signal.signal(signal.SIGTERM, lambda *_: presence.stopping.set())
     threading.Thread(target=_follow_parent, args=(lifeline, presence), daemon=True).start()
-    greeter = threading.Thread(target=_stay, args=(presence,), daemon=True)
-    greeter.start()
+    threading.Thread(target=_stay, args=(presence,), daemon=True).start()
     try:
         _work(worker_id, presence)
-    except Stopped:
-        greeter.join()
     except MctuneError as error:
         log.error("%s", error)
         presence.leave(str(error))

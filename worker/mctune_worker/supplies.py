@@ -27,7 +27,8 @@ class Supplies:
         """Make sure that the library's weights under this hash really have it."""
         if net not in self._proven and not self._has_net(net):
             with self._downloaded(f"/nets/{net}/export?format=safetensors") as file:
-                self.nets.add(file)
+                with suppress(InputError):
+                    self.nets.add(file)
             if not self._has_net(net):
                 raise MctuneError(f"the weights that this worker has for the net {net} are not that net's")
         self._proven.add(net)

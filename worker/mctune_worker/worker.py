@@ -2,23 +2,22 @@
 
 import errno
 import logging
-import tempfile
 import threading
 import traceback
+from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from mctune import ENGINE_VERSION, __version__
 from mctune.backup.registry import rules
-from mctune.errors import EngineError, MctuneError, RuleError
+from mctune.errors import EngineError, InputError, MctuneError, RuleError
 from mctune.play.engines import engines
-from mctune.play.pairs import play_pairs
-from mctune.play.resolve import resolve_match
+from mctune.play.resolve import resolve_player
 from mctune.play.workshop import Workshop
 from mctune.specs.games import Conditions
 from mctune.specs.jobs import MAX_MESSAGE, Abilities, Assignment, Claim, Failure, Orders, Report
-from mctune_worker.client import Stopped, patiently
+from mctune_worker.client import Refused, Stopped, patiently
 from mctune_worker.job import Job
 from mctune_worker.presence import Presence
 from mctune_worker.reporter import Reporter
@@ -49,15 +48,14 @@ class Worker:
         )
 
     def warm_up(self) -> None:
-        """Compile the engine now, while no experiment waits for it, by playing the smallest of matches."""
-        for _ in play_pairs(
-            resolve_match("softmax-2", "standard", Conditions(sims=2), self.supplies.nets), [0], self.workshop
-        ):
-            pass
+        """Compile the engine now, before an experiment waits for it."""
+        conditions, nets = Conditions(), self.supplies.nets
+        players = [resolve_player(text, conditions, nets) for text in ("standard", "softmax-1")]
+        self.workshop.warm_up(players, conditions.size)
 
     def work(self, beside: int | None = None) -> None:
         """Do jobs until there are none. Waiting for the broker in between would leave the core idle."""
-        with self._presence.busy:
+        with self._presence.busy, suppress(Stopped):
             while not self.stopping.is_set() and (assignment := self._claim(beside)):
                 self._do(assignment)
 
@@ -88,11 +86,11 @@ class Worker:
     def _attempt(self, assignment: Assignment, reporter: Reporter) -> dict[str, Any]:
         """Run the job, and return the fields of its last report."""
         try:
-            with self.watchdog.watching(), tempfile.TemporaryDirectory(prefix="mctune-job-") as scratch:
+            with self.watchdog.watching():
                 for net in assignment.nets:
                     self.supplies.prove_net(net)
                 run = import_module(f"mctune_worker.jobs.{assignment.kind}").run
-                job = Job(assignment, self, reporter, Path(scratch))
+                job = Job(assignment, self, reporter)
                 result = run(job)
                 job.account()
         except Stopped:
@@ -120,4 +118,6 @@ def _failure(error: Exception) -> Failure:
         place = traceback.extract_tb(error.__traceback__)[-1]
         message = f"{type(error).__name__}: {error} ({Path(place.filename).name}, line {place.lineno})"
     readable = message[:MAX_MESSAGE].encode(errors="replace").decode()
-    return Failure(message=readable, final=isinstance(error, RuleError | EngineError))
+    # A refusal may concern only this worker. Other bad input is the job's, and would be as bad anywhere.
+    is_final = isinstance(error, RuleError | EngineError | InputError) and not isinstance(error, Refused)
+    return Failure(message=readable, final=is_final)

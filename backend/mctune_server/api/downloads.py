@@ -2,14 +2,18 @@
 
 from collections.abc import Iterator
 from itertools import islice
+from typing import Annotated
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Query
 from fastapi.responses import StreamingResponse
+from sqlalchemy import select
 
+from mctune.go.sgf.writer import write_sgf
 from mctune_server.api.dependencies import Reading, TheExperiment, TheService
 from mctune_server.api.tables import CsvResponse, attachment, csv_response
 from mctune_server.errors import NotFound
 from mctune_server.experiments.registry import KINDS
+from mctune_server.store.tables import MatchRow
 from mctune_server.views import exports
 
 router = APIRouter(prefix="/experiments/{experiment_id}", tags=["downloads"])
@@ -47,8 +51,6 @@ def profile_csv(experiment: TheExperiment, db: Reading) -> StreamingResponse:
 @router.get("/games.sgf", response_class=SgfResponse)
 def games_sgf(experiment: TheExperiment, service: TheService) -> StreamingResponse:
     """Every game, as one collection."""
-    from mctune.go.sgf.writer import write_sgf
-
     games = (
         write_sgf(match.spec, pair.result, index, experiment.name)
         for match in exports.each_match(service.database, experiment.id)
@@ -56,6 +58,17 @@ def games_sgf(experiment: TheExperiment, service: TheService) -> StreamingRespon
         for index in (0, 1)
     )
     return SgfResponse(_joined(games), headers=attachment(experiment, "games.sgf"))
+
+
+@router.get("/openings.sgf", response_class=SgfResponse)
+def openings_sgf(
+    experiment: TheExperiment, db: Reading, match: Annotated[int, Query(ge=0, lt=2**31)] = 0
+) -> StreamingResponse:
+    """The user's own openings, as one of the matches has them, for its command in results.csv."""
+    spec = db.scalar(select(MatchRow.spec).filter_by(experiment_id=experiment.id, number=match))
+    if spec is None or not spec.openings:
+        raise NotFound(f"experiment {experiment.id} has no match {match} with openings of its own")
+    return SgfResponse(_joined(exports.opening_records(spec)), headers=attachment(experiment, "openings.sgf"))
 
 
 def _joined(texts: Iterator[str]) -> Iterator[str]:

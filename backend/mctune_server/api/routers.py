@@ -1,6 +1,7 @@
 """Every router. They are served under /api."""
 
 from mctune_server.api import (
+    archives,
     catalogue,
     downloads,
     events,
@@ -23,6 +24,7 @@ ROUTERS = [
     studies.router,
     plans.router,
     downloads.router,
+    archives.router,
     events.router,
     workers.router,
     nets.router,

@@ -13,6 +13,7 @@ from mctune.specs.games import Match
 from mctune.specs.player import Player
 from mctune.stats import Sprt
 from mctune_server.experiments.desk import Desk
+from mctune_server.store.files import FileStore
 from mctune_server.store.tables import ExperimentRow
 
 SpecT = TypeVar("SpecT", bound=ExperimentSpec)
@@ -44,6 +45,9 @@ class Kind(ABC, Generic[SpecT, ResolvedT]):
 
     spec_type: type[SpecT]
     resolved_type: type[ResolvedT]
+
+    def check_files(self, spec: SpecT, files: FileStore) -> None:
+        """Raise `InputError` if the specification names a file that was never uploaded."""
 
     @abstractmethod
     def resolve(self, spec: SpecT, nets: NetLibrary) -> ResolvedT:

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from contextlib import suppress
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
@@ -13,6 +14,7 @@ from mctune_server.errors import Conflict
 from mctune_server.experiments.desk import Desk, release_jobs
 from mctune_server.experiments.registry import KINDS
 from mctune_server.service import Service
+from mctune_server.store.database import OUTAGES
 from mctune_server.store.matches import catch_up
 from mctune_server.store.tables import ExperimentRow, Status
 
@@ -41,7 +43,8 @@ def create(service: Service, spec: ExperimentSpec, reuse: bool = False) -> tuple
         if reuse and (twin := _twin(db, experiment)):
             return twin.id, False
         db.add(experiment)
-    service.scheduler.advance(experiment.id)
+    with suppress(*OUTAGES):  # it is stored, and the scheduler will come to it
+        service.scheduler.advance(experiment.id)
     service.waker.nudge()
     return experiment.id, True
 

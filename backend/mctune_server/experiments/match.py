@@ -47,7 +47,7 @@ class MatchKind(Kind[MatchSpec, ResolvedMatch]):
             sample=resolved.match,
             verdict_games=2 * resolved.pairs,
             sprt=resolved.sprt,
-            warnings=warnings_for(resolved.match),
+            warnings=warnings_for(resolved.match, nets, 2 * resolved.pairs),
         )
 
     def advance(self, resolved: ResolvedMatch, desk: Desk) -> None:

@@ -8,8 +8,9 @@ from mctune_server.store.database import Database
 from mctune_server.store.files import FileStore
 from mctune_server.store.tables import FileRow, JobRow, WorkerRow
 
-_HOUR = 3600
-_WEEK = 7 * 24 * _HOUR
+#: How long a file that was uploaded may wait for an experiment to keep it.
+GRACE_SECONDS = 3600
+_WEEK = 7 * 24 * 3600
 
 
 def sweep(database: Database, files: FileStore) -> None:
@@ -18,4 +19,4 @@ def sweep(database: Database, files: FileStore) -> None:
         db.execute(delete(JobRow).where(JobRow.experiment_id.is_(None), JobRow.created_at < week_ago))
         db.execute(delete(WorkerRow).where(WorkerRow.has_left, WorkerRow.seen_at < week_ago))
         kept = set(db.scalars(select(FileRow.hash)))
-    files.sweep(kept, grace_seconds=_HOUR)
+    files.sweep(kept, GRACE_SECONDS)

@@ -5,6 +5,7 @@ import time
 from sqlalchemy.orm import Session
 
 from mctune.errors import InputError
+from mctune.play.referee import check_pair
 from mctune.specs.games import Match
 from mctune.specs.jobs import Failure, Report
 from mctune_server.scheduler.shares import Shares
@@ -15,9 +16,6 @@ from mctune_server.store.tables import ExperimentRow, JobRow, MatchRow, WorkerRo
 
 def refereed(report: Report, match: Match, engine_version: int) -> Report:
     """The report, or a failure in its place if one of its games is illegal or wrongly scored."""
-    # Loaded on first use, so that the server starts without waiting for Numba.
-    from mctune.play.referee import check_pair
-
     for result in report.pairs:
         try:
             if result.engine_version != engine_version:

@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Iterable
 from itertools import takewhile
+from typing import Any
 
 from sqlalchemy import Select, delete, func, literal_column, select, update
 from sqlalchemy.orm import Session
@@ -38,21 +39,26 @@ def store_pairs(db: Session, match: MatchRow, results: Iterable[PairResult], wor
     for result in results:
         if result.number not in missing:
             continue
-        row = PairRow(
-            match_id=match.id,
-            number=result.number,
-            result=result,
-            worker=worker,
-            engine_version=result.engine_version,
-        )
+        db.add(PairRow(**pair_columns(match.id, result, worker)))
         if result.void is None:
-            row.status, row.outcome, row.opening = "counted", result.half_points, _hash(result.opening)
             missing.remove(result.number)
         else:
-            row.status = "void"
             match.tally = match.tally.model_copy(update={"void": match.tally.void + 1})
-        db.add(row)
     return before - len(missing)
+
+
+def pair_columns(match_id: int, result: PairResult, worker: str) -> dict[str, Any]:
+    counted = result.void is None
+    return {
+        "match_id": match_id,
+        "number": result.number,
+        "status": "counted" if counted else "void",
+        "outcome": result.half_points if counted else None,
+        "opening": _hash(result.opening) if counted else None,
+        "result": result,
+        "worker": worker,
+        "engine_version": result.engine_version,
+    }
 
 
 def absorb(db: Session, match: MatchRow) -> None:

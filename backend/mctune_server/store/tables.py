@@ -9,9 +9,9 @@ from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 from mctune import ENGINE_VERSION
 from mctune.specs.games import Match, PairResult
 from mctune.specs.jobs import Abilities, Needs
+from mctune.specs.tally import Tally
 from mctune.stats import NO_PAIRS, SprtState, Summary, summarize
 from mctune_server.store.columns import AnyText, Model, PackedModel
-from mctune_server.store.tally import Tally
 
 Status = Literal["queued", "running", "paused", "finished", "cancelled", "failed"]
 JobStatus = Literal["waiting", "leased", "done", "failed", "cancelled"]

@@ -2,16 +2,19 @@
 
 import shlex
 from collections.abc import Iterator
+from itertools import cycle
 from typing import Any
 
+from sgfmill.sgf import Sgf_game
 from sqlalchemy import select
 from sqlalchemy.orm import undefer
 
+from mctune.go.points import parse_vertices
 from mctune.specs.games import Match
+from mctune.specs.tally import Tally
 from mctune_server.store.database import Database
 from mctune_server.store.matches import counted_pairs
 from mctune_server.store.tables import ExperimentRow, MatchRow, PairRow
-from mctune_server.store.tally import Tally
 
 GAME_COLUMNS = (
     *("match", "role", "pair", "game", "black", "white", "winner", "ending", "score", "moves"),
@@ -102,6 +105,22 @@ def result_rows(database: Database, experiment: ExperimentRow) -> Iterator[tuple
         )
 
 
+def opening_records(match: Match) -> Iterator[str]:
+    """The match's own openings in SGF, a record each."""
+
+    def points(vertices: str) -> list[tuple[int, int] | None]:
+        moves = parse_vertices(vertices, match.size)
+        return [divmod(move, match.size) if move < match.size**2 else None for move in moves]
+
+    for opening in match.openings:
+        record = Sgf_game(match.size)
+        record.get_root().set_setup_stones(points(opening.black), points(opening.white))
+        record.get_root().set("PL", opening.first.lower())
+        for colour, point in zip(cycle("bw" if opening.first == "B" else "wb"), points(opening.moves)):
+            record.extend_main_sequence().set_move(colour, point)
+        yield record.serialise().decode()
+
+
 def replay_command(match: Match, games: int) -> str:
     """Its `--openings` file, if it has one, is the match's own download `openings.sgf`."""
     sides = [side for side in (match.player, match.opponent) if "sims=" not in side.text]
@@ -112,7 +131,9 @@ def replay_command(match: Match, games: int) -> str:
         "komi": f"{match.komi:g}",
         "seed": match.seed,
         "net": match.net,
-        "opening-moves": None if match.openings else match.opening_moves,
+        "opening-moves": max(
+            (len(each.moves.split()) for each in match.openings), default=match.opening_moves
+        ),
         "openings": "openings.sgf" if match.openings else None,
     }
     flags = [

@@ -5,9 +5,9 @@ import math
 from pydantic import BaseModel, Field
 
 from mctune.specs.games import Match
+from mctune.specs.tally import Tally
 from mctune.stats import MIN_PAIRS, Z95, SprtState, Summary, summarize
 from mctune_server.store.tables import MatchRow
-from mctune_server.store.tally import Tally
 
 
 class CurvePoint(BaseModel):

@@ -2,9 +2,9 @@
 
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, Field
+from pydantic import Field
 
-from mctune.specs.base import MAX_GAMES, Numeric, PlayerText, Spec
+from mctune.specs.base import Games, Numeric, PlayerText, Spec, Text
 from mctune.specs.games import Conditions
 from mctune.stats import Sprt
 
@@ -12,17 +12,9 @@ MAX_NAME = 200
 MAX_NOTES = 20_000
 MAX_PRIORITY = 100
 
-
-def _storable(text: str) -> str:
-    if "\0" in text:
-        raise ValueError("text cannot hold a NUL character")
-    return text
-
-
-Name = Annotated[str, Field(max_length=MAX_NAME), AfterValidator(_storable)]
-Notes = Annotated[str, Field(max_length=MAX_NOTES), AfterValidator(_storable)]
+Name = Annotated[Text, Field(max_length=MAX_NAME)]
+Notes = Annotated[Text, Field(max_length=MAX_NOTES)]
 Priority = Annotated[int, Field(ge=-MAX_PRIORITY, le=MAX_PRIORITY), Numeric]
-Games = Annotated[int, Field(ge=1, le=MAX_GAMES), Numeric]
 
 
 class ExperimentSpec(Spec):

@@ -1,6 +1,7 @@
 """TOML files as people save them."""
 
 import codecs
+import re
 import tomllib
 from pathlib import Path
 from typing import Any
@@ -9,32 +10,63 @@ from mctune.errors import InputError
 
 MAX_BYTES = 16_000_000
 
+_WIDE_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+#: What a line that TOML refuses may contain, and what to say about it.
+_HINTS = {
+    r"[“”‘’„]": 'use straight quotes, "like these"',
+    r"[\u00a0\u2000-\u200b\u3000]": "it holds a non-breaking or invisible space",
+    r"=\s*[−–]": "write a minus as -",
+    r'"[^"]*\\': "write a path with / or within 'single quotes'",
+    r"(?i)=\s*(true|false)\b": "true and false are written in lower case",
+    r"=\s*-?\d+[, ]\d": "write numbers like 1000 and 7.5",
+    r"=\s*[^\W\d]": 'put text within "quotes"',
+    r"^[^=]*:": "write KEY = VALUE",
+}
+
 
 def read_toml(path: Path) -> dict[str, Any]:
     try:
         with path.open("rb") as file:
-            data = file.read(MAX_BYTES + 1)
+            return _parse(file.read(MAX_BYTES + 1))
     except OSError as error:
         raise InputError(f"cannot read it: {error.strerror}", str(path)) from None
+    except InputError as error:
+        raise InputError(error.cause, str(path)) from None
+
+
+def _parse(data: bytes) -> dict[str, Any]:
     if len(data) > MAX_BYTES:
-        raise InputError(f"it is larger than {MAX_BYTES // 10**6} MB", str(path))
+        raise InputError(f"it is larger than {MAX_BYTES // 10**6} MB")
+    text = re.sub(r"\r\r\n|\r\n?", "\n", _decode(data).lstrip("\ufeff").rstrip("\x1a\0"))
     try:
-        text = _decode(data).replace("\r\n", "\n").replace("\r", "\n")
         return tomllib.loads(text)
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(
-            f"line {line} is neither UTF-8 nor UTF-16; save the file as UTF-8", str(path)
-        ) from None
     except tomllib.TOMLDecodeError as error:
-        raise InputError(f"it is not valid TOML: {error}", str(path)) from None
+        raise InputError(_explain(str(error), text)) from None
     except (RecursionError, ValueError):
-        raise InputError("it nests too deeply, or holds too long a number", str(path)) from None
+        raise InputError("it nests too deeply, or holds too long a number") from None
 
 
 def _decode(data: bytes) -> str:
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return data.decode("utf-16")
-    if b"\0" in data[:2]:  # UTF-16 without its mark: a file starts with an ASCII character
-        return data.decode("utf-16-be" if data[0] == 0 else "utf-16-le")
-    return data.decode("utf-8-sig")
+    encoding = next((name for mark, name in _WIDE_MARKS.items() if data.startswith(mark)), None)
+    if encoding is None and b"\0" in data[:2]:
+        encoding = "utf-16-le" if data[0] else "utf-16-be"
+    try:
+        return data.decode(encoding or "utf-8")
+    except UnicodeError as error:
+        # A few bytes of a name cannot tell one old encoding from another, and a guess would garble it.
+        line = data[: getattr(error, "start", 0)].count(b"\n") + 1
+        raise InputError(
+            f"line {line} is not {(encoding or 'utf-8').upper()} text. Save the file as UTF-8"
+        ) from None
+
+
+def _explain(complaint: str, text: str) -> str:
+    lines, place = text.rstrip("\n").split("\n"), re.search(r"\(at line (\d+)", complaint)
+    line = lines[min(int(place[1]), len(lines)) - 1 if place else -1].strip(" \t")[:200]
+    hint = next((f"; {hint}" for pattern, hint in _HINTS.items() if re.search(pattern, line)), "")
+    return f"it is not valid TOML: {complaint} in {line!r}{'' if 'overwrite' in complaint else hint}"

@@ -1,0 +1,213 @@
+"""Real servers, workers, brokers and databases, and everything that can go wrong with them.
+
+Whatever happens, a match must end with exactly the games of an undisturbed run.
+"""
+
+import signal
+import sys
+from contextlib import ExitStack
+
+import psutil
+import pytest
+
+from mctune.play.pairs import play_pairs
+from mctune.play.resolve import resolve_match
+from mctune.play.workshop import Workshop
+from mctune.specs.games import Conditions
+from tests.server.services import Postgres, Redis
+from tests.servers import Server, is_alive, wait_until
+
+pytestmark = [pytest.mark.slow, pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals")]
+
+PAIRS, SIMS = 80, 24
+#: Without a cache, a match that is played again takes as long, and so is still running when the fault comes.
+ENV = {"MCTUNE_LEASE_SECONDS": 2, "MCTUNE_CACHE_MB": 0}
+
+MANY_MACHINES = pytest.param(
+    "postgresql and redis", marks=pytest.mark.needs("initdb", "pg_ctl", "redis-server")
+)
+on_many_machines = pytest.mark.parametrize("server", [MANY_MACHINES], indirect=True)
+on_one_machine = pytest.mark.parametrize("server", ["sqlite"], indirect=True)
+on_both = pytest.mark.parametrize("server", ["sqlite", MANY_MACHINES], indirect=True)
+
+
+@pytest.fixture(scope="module")
+def undisturbed():
+    match = resolve_match("softmax-2", "standard", Conditions(sims=SIMS))
+    pairs = sorted(play_pairs(match, range(PAIRS), Workshop()), key=lambda pair: pair.number)
+    return [(pair.number, game.moves, game.winner) for pair in pairs for game in pair.games]
+
+
+@pytest.fixture(scope="module")
+def servers(tmp_path_factory):
+    """Each set-up is started once, so it also has to bear the after-effects of all earlier faults."""
+    started = {}
+
+    def server(kind):
+        if kind not in started:
+            started[kind] = server = Server(tmp_path_factory.mktemp("faults"), workers=2, env=dict(ENV))
+            if kind != "sqlite":
+                server.postgres, server.redis = stack.enter_context(Postgres()), stack.enter_context(Redis())
+                server.env["MCTUNE_DATABASE_URL"] = server.postgres.empty_database()
+                server.env["MCTUNE_BROKER_URL"] = server.redis.url
+            stack.enter_context(server)
+        return started[kind]
+
+    with ExitStack() as stack:
+        yield server
+
+
+@pytest.fixture
+def server(request, servers):
+    return servers(request.param)
+
+
+@pytest.fixture
+def match(server, undisturbed):
+    """A match that is under way. After the test it must finish as if nothing had happened."""
+    server.wait_for_idle_workers(2)
+    experiment = server.create(kind="match", player="softmax-2", sims=SIMS, games=2 * PAIRS)
+    server.wait_for_games(experiment)
+    yield experiment
+    wait_until(lambda: server.http.get("/api/health").is_success, "the server to recover")
+    assert server.wait(experiment)["games_played"] == 2 * PAIRS
+    games = server.table(experiment, "games.csv")
+    assert [(int(game["pair"]), game["moves"], game["winner"]) for game in games] == undisturbed
+
+
+def workers_of(server):
+    """Matches start no other child processes, but for the standard library's resource tracker."""
+    return [child for child in server.process.children() if "spawn_main" in " ".join(child.cmdline())]
+
+
+def statuses(server):
+    return [worker["status"] for worker in server.get("/workers")]
+
+
+def play_a_short_match(server):
+    """Idle workers hear of it only through the broker."""
+    server.wait(server.create(kind="match", player="standard", sims=2, games=2))
+
+
+@on_both
+def test_a_worker_is_killed(server, match):
+    workers_of(server)[0].kill()
+    wait_until(lambda: any("signal 9" in (worker["last_error"] or "") for worker in server.get("/workers")))
+    server.wait_for_idle_workers(2)
+
+
+@on_both
+def test_the_server_is_killed(server, match):
+    family = server.family()
+    server.process.kill()
+    wait_until(lambda: not any(map(is_alive, family)), "its workers to end")
+    server.start()
+
+
+@on_one_machine
+def test_everything_is_killed(server, match):
+    server.kill()
+    server.start()
+
+
+@on_many_machines
+def test_everything_is_killed_with_its_database_and_broker(server, match):
+    server.kill()
+    for service in (server.postgres, server.redis):
+        service.stop()
+        service.start()
+    server.start()
+
+
+@on_both
+def test_a_worker_stalls_past_its_lease_and_reports_late(server, match):
+    sleeper = workers_of(server)[0]
+    gone = statuses(server).count("gone")
+    sleeper.suspend()
+    try:
+        wait_until(lambda: statuses(server).count("gone") > gone, "the lease to run out")
+    finally:
+        sleeper.resume()
+    server.wait_for_idle_workers(2)
+    assert not any(worker["failures"] for worker in server.get("/workers") if worker["status"] != "gone")
+
+
+@on_one_machine
+def test_ctrl_c_leaves_no_process_behind(server, match):
+    family = server.family()
+    with server.http.stream("GET", "/api/events"):
+        assert server.interrupt() == 0
+    wait_until(lambda: not any(map(is_alive, family)), "every process to end")
+    assert "Traceback" not in server.output()
+    server.start()
+
+
+@on_one_machine
+@pytest.mark.skipif(not hasattr(psutil.Process, "rlimit"), reason="cannot limit another process's files here")
+def test_the_disk_fills_up(server, match):
+    earlier = server.process.rlimit(psutil.RLIMIT_FSIZE)
+    server.process.rlimit(psutil.RLIMIT_FSIZE, (0, earlier[1]))
+    try:
+        refusal = server.http.post("/api/experiments", json={"kind": "match", "player": "standard"})
+        assert (refusal.status_code, refusal.json()["field"]) == (503, None)
+        wait_until(lambda: "Waiting, since" in server.output(), "a worker to run into it")
+        assert server.experiment(match)["status"] == "running"
+    finally:
+        server.process.rlimit(psutil.RLIMIT_FSIZE, earlier)
+
+
+@on_many_machines
+def test_postgresql_restarts(server, match):
+    server.postgres.stop()
+    assert server.http.get("/api/health").status_code == 503
+    wait_until(lambda: "Cannot use the database" in server.output())
+    server.postgres.start()
+
+
+@on_many_machines
+def test_redis_restarts(server, match):
+    server.redis.stop()
+    server.wait(match)
+    server.wait_for_idle_workers(2)
+    waiting = server.create(kind="match", player="standard", sims=2, games=2)
+    wait_until(lambda: "broker" in server.experiment(waiting)["waiting"])
+    server.redis.start()
+    server.wait(waiting)
+
+
+@on_many_machines
+def test_redis_is_flushed(server, match):
+    server.redis.client.flushall()
+    server.wait(match)
+    server.wait_for_idle_workers(2)
+    server.redis.client.flushall()
+    play_a_short_match(server)
+
+
+@on_many_machines
+def test_redis_freezes(server):
+    server.wait_for_idle_workers(2)
+    server.redis.process.send_signal(signal.SIGSTOP)
+    try:
+        waiting = server.create(kind="match", player="standard", sims=2, games=2)
+        wait_until(lambda: "broker" in server.experiment(waiting)["waiting"])
+    finally:
+        server.redis.process.send_signal(signal.SIGCONT)
+    server.wait(waiting)
+
+
+@on_both
+def test_a_study_is_paused_and_killed_on_the_way_to_its_verdict(server):
+    study = server.create(
+        kind="study", family="softmax", sims=8, trials=8, games_per_trial=8, confirmation_games=40
+    )
+    server.wait_for_games(study)
+    paused = server.act(study, "pause")
+    server.kill()
+    server.start()
+    assert server.experiment(study)["details"] == paused["details"]
+
+    server.act(study, "resume")
+    finished = server.wait(study)
+    assert (finished["games_played"], finished["summary"]["games"]) == (8 * 8 + 40, 40)
+    assert len({trial["player"] for trial in server.table(study, "trials.csv")}) == 8
