@@ -23,7 +23,7 @@ _SUPERSETS = {
     "big5": "cp950",
     "iso8859-1": "cp1252",
 }
-_USUAL = ["cp1252", "gb18030", "cp932", "cp949", "cp950", "euc_jp", "cp1251"]
+_USUAL = ["cp1252", "gb18030", "cp932", "cp949", "big5", "euc-jp", "cp1251", "cp1250"]
 _FOREIGN_VALUE = re.compile(
     rb"(?<=\[)[^\[\]\x80-\xff]*+[\x80-\xff](?:[^\]]|(?<=[\x80-\xff])\](?=[\]\x80-\xff]))*+"
 )
@@ -59,14 +59,17 @@ def _parts(data: bytes) -> list[bytes]:
 
 def _decode_part(data: bytes) -> str:
     # Text in another encoding is hardly ever valid UTF-8, while converted files often keep a stale CA.
-    declared = _declared(data)
-    for encoding in filter(None, ("utf-8", declared)):
+    for encoding in filter(None, ("utf-8", _declared(data))):
         try:
             # Not being final, it accepts a file that is cut off inside a character.
             return codecs.getincrementaldecoder(encoding)().decode(data)
         except UnicodeError:
             continue
-    return data.decode(_guess(data, declared), errors="replace")
+    # One damaged character is no reason to doubt that the rest is UTF-8.
+    patched = data.decode(errors="replace")
+    if 4 * patched.count("\ufffd") < len(patched) - len(patched.encode("ascii", "ignore")):
+        return patched
+    return data.decode(_guess(data), errors="replace")
 
 
 def _declared(data: bytes) -> str | None:
@@ -80,10 +83,14 @@ def _declared(data: bytes) -> str | None:
         return None
 
 
-def _guess(data: bytes, declared: str | None) -> str:
-    from charset_normalizer import from_bytes
+def _guess(data: bytes) -> str:
+    import chardet  # charset-normalizer misjudges most texts as short as two names
 
     # Moves look like noise in every language, so the detector sees only the values that hold text.
     text = b" ".join(_FOREIGN_VALUE.findall(data[:1_000_000]))
-    best = from_bytes(text, cp_isolation=_USUAL, preemptive_behaviour=False).best()
-    return best.encoding if best else declared or "cp1252"
+    fallback = _USUAL[0]
+    found = chardet.detect(
+        text, include_encodings=_USUAL, no_match_encoding=fallback, empty_input_encoding=fallback
+    )
+    name = codecs.lookup(found["encoding"] or fallback).name
+    return _SUPERSETS.get(name, name)

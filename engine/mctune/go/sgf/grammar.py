@@ -83,7 +83,7 @@ def _parse_game(text: str, position: int) -> tuple[list[Node], int]:
             depth, on_main_line = depth - 1, False
             if depth == 0:
                 return nodes, position
-    raise _Broken(_fault_at(text, position), position)
+    raise _fault_at(text, position)
 
 
 def _short_name(name: str) -> str:
@@ -107,8 +107,8 @@ def _next_header(text: str, position: int) -> re.Match[str] | None:
     return next((start for start in starts if _first_property(text, start.start()) in _HEADER), None)
 
 
-def _fault_at(text: str, position: int) -> str:
+def _fault_at(text: str, position: int) -> _Broken:
     rest = text[position : position + 200].strip()
     if not rest or re.match(r"[A-Za-z]*\s*(\[|\(|\Z)", rest):
-        return "the game is cut off"
-    return f"{rest[:20]!r} is not SGF"
+        return _Broken("the game is cut off", position)
+    return _Broken(f"{rest[:20]!r} is not SGF", text.index(rest, position))

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
+from itertools import chain
 from pathlib import Path
 from string import ascii_lowercase
 
@@ -56,8 +57,8 @@ def read_games(source: str | Path | bytes, name: str | None = None) -> Iterator[
 
     Results give `name` as their file, if there is one. Only a path that does not exist raises InputError.
     """
-    for file in find_files(source, name):
-        yield from [file] if isinstance(file, SgfError) else _games_in(file)
+    files = find_files(source, name)
+    return chain.from_iterable([file] if isinstance(file, SgfError) else _games_in(file) for file in files)
 
 
 def _games_in(file: SgfFile) -> Iterator[SgfGame | SgfError]:

@@ -162,6 +162,10 @@ def _tar_members(stream: IO[bytes]) -> _Members:
     with tarfile.open(fileobj=stream, mode="r:") as archive:
         for member in archive:
             yield member.name, member.size, partial(archive.extractfile, member) if member.isfile() else None
+        # tarfile takes a header that is missing or damaged for the archive's end.
+        stream.seek(archive.offset)
+        if stream.read(tarfile.BLOCKSIZE) != bytes(tarfile.BLOCKSIZE):
+            raise tarfile.ReadError("the archive's end is missing")
 
 
 def _load_member(opener: Callable[[], Any]) -> io.BytesIO:
