@@ -8,7 +8,7 @@ import sys
 import typer
 
 from mctune.errors import InputError, MctuneError
-from mctune_cli import analyze, games, gtp, match, net, rule, run, serve, train, worker
+from mctune_cli import analyze, archive, games, gtp, match, net, rule, run, serve, train, worker
 
 app = typer.Typer(
     help="Find out how Monte-Carlo tree search should back up its values, and prove it.",
@@ -23,6 +23,9 @@ app.command(cls=match.MatchCommand)(match.match)
 app.command()(analyze.analyze)
 app.command()(gtp.gtp)
 app.command()(games.games)
+app.command("export")(archive.export_archive)
+app.command("import")(archive.import_archive)
+app.command()(archive.verify)
 net.app.command()(train.train)
 app.add_typer(rule.app, name="rule")
 app.add_typer(net.app, name="net")

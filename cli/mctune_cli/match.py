@@ -1,6 +1,5 @@
 """`mctune match`: two players, on this machine, with no server."""
 
-import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,6 +12,7 @@ from typer.core import TyperCommand
 from mctune.errors import InputError
 from mctune_cli import options
 from mctune_cli.output import JsonFlag, print_json, progress_bar, warn
+from mctune_cli.running import worker_count
 
 if TYPE_CHECKING:
     from mctune.play.local import MatchResult
@@ -120,12 +120,10 @@ def _read_sprt(text: str) -> dict[str, float]:
 
 
 def _usual_workers(match: "Match", pairs: int, device: str) -> int:
-    """A GPU wants one process with a large batch, and an outside engine may use the cores itself."""
-    if device != "cpu" or match.engines:
-        return 1
+    """As many as pay for their start, but one beside an outside engine, which may use the cores itself."""
     simulations = pairs * match.size**2 * (match.player.sims + match.opponent.sims)
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return max(1, min(cores, simulations // _SIMULATIONS_A_WORKER))
+    worthwhile = 1 if match.engines else simulations // _SIMULATIONS_A_WORKER
+    return min(worthwhile, worker_count(None, device)) if worthwhile > 1 else 1
 
 
 @contextmanager

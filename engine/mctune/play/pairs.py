@@ -61,6 +61,12 @@ def play_pairs(
                 raise EngineError(f"pair {number} was void {MAX_VOIDS} times: {result.void}")
 
 
+def backend_of(match: Match, workshop: Workshop) -> str:
+    """What computes the match's nets here."""
+    net = workshop.evaluator(min(match.nets, default=None))
+    return net.backend if net else "cpu"
+
+
 class _Table:
     """What the pairs of one match share."""
 
@@ -69,7 +75,7 @@ class _Table:
         self._outsiders = [seat for seat in seats if isinstance(seat, Outsider)]
         nets = [net for net in map(workshop.evaluator, sorted(match.nets)) if net]
         self._origin: dict[str, Any] = {
-            "backend": nets[0].backend if nets else "cpu",
+            "backend": backend_of(match, workshop),
             "replayable": not match.engines and all(net.replayable for net in nets),
         }
         self._audited = int(np.random.default_rng(match.seed).integers(AUDIT_EVERY))

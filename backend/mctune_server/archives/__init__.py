@@ -1,0 +1,1 @@
+"""Experiments out of the store into archives, and back."""

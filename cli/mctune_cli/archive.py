@@ -1,0 +1,95 @@
+"""`mctune export`, `import` and `verify`: experiments as archives."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from mctune.errors import InputError
+from mctune_cli import running
+from mctune_cli.output import JsonFlag, print_json, progress_bar
+from mctune_cli.running import DataOption
+
+if TYPE_CHECKING:
+    from mctune.archive.verify import Verification
+    from mctune_cli.follow import Venue
+
+ArchiveArgument = Annotated[Path, typer.Argument(help="An experiment's archive.", show_default=False)]
+ServerOption = Annotated[
+    str | None, typer.Option(help="The server's address, if not the one with this data.")
+]
+
+
+def export_archive(
+    experiment: Annotated[int, typer.Argument(min=1, help="The experiment's id.", show_default=False)],
+    file: Annotated[Path, typer.Argument(help="The archive to write, a ZIP file.", show_default=False)],
+    server: ServerOption = None,
+    data: DataOption = None,
+) -> None:
+    """Write an experiment, with its nets and games, to one file."""
+    draft = file.with_name(f"{file.name}.part")
+    with _venue(server, data).connected() as (client, _):
+        try:
+            client.download(f"/experiments/{experiment}/archive", draft)
+            draft.replace(file)
+        except OSError as error:
+            raise InputError(f"cannot write {file}: {error.strerror}") from None
+        finally:
+            if draft.is_file():
+                draft.unlink()
+
+
+def import_archive(
+    file: ArchiveArgument, server: ServerOption = None, data: DataOption = None, json: JsonFlag = False
+) -> None:
+    """Add an archive's experiment to this server's."""
+    if not file.is_file():
+        raise InputError(f"there is no file {file}", "archive")
+    with _venue(server, data).connected() as (client, _):
+        experiment = client.upload("/archives", file).json()
+    if json:
+        print_json(experiment)
+    else:
+        print(f"Imported as experiment {experiment['id']} ({experiment['status']}): {experiment['name']}")
+
+
+def verify(
+    file: ArchiveArgument,
+    sample: Annotated[int, typer.Option(min=0, help="How many pairs to play again.")] = 20,
+    every: Annotated[bool, typer.Option("--all", help="Play every pair again.")] = False,
+    seed: Annotated[
+        int | None, typer.Option(help="Chooses the sample. By default it is new each time.")
+    ] = None,
+    json: JsonFlag = False,
+) -> None:
+    """Check every game of an archive, and replay a sample from its seeds. Exits with 1 on a fault."""
+    from mctune.archive import verify as verifying
+    from mctune.archive.file import Archive
+
+    with Archive(file) as archive, progress_bar(transient=True) as bar:
+        pairs, sample = archive.manifest.experiment.games_played // 2, sys.maxsize if every else sample
+        task = bar.add_task("Pairs", total=pairs + min(sample, pairs), note="")
+        found = verifying.verify(archive, sample, seed, lambda: bar.advance(task))
+    if json:
+        print_json(found.model_dump(mode="json") | {"ok": not found.faults})
+    else:
+        print("\n".join(_report(found)))
+    if found.faults:
+        raise typer.Exit(1)
+
+
+def _report(found: "Verification") -> list[str]:
+    return [
+        f"{found.name}: {found.summary.describe()}" if found.summary else found.name,
+        f"{found.checked:,} pairs are legal and rightly scored.",
+        f"{found.replayed:,} pairs were played again, move for move.",
+        *(f"{pairs:,} pairs could not be played again: {why}." for why, pairs in found.not_replayed.items()),
+        *(f"Fault: {fault}." for fault in found.faults),
+    ]
+
+
+def _venue(server: str | None, data: Path | None) -> "Venue":
+    from mctune_cli.follow import Venue
+
+    return Venue(server, running.settings_for(data), workers=0, device="cpu")

@@ -1,0 +1,124 @@
+"""What an archive holds. Fields may be added with defaults; any other change needs a new version."""
+
+from typing import Annotated, Any, ClassVar, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from mctune.specs.base import MAX_GAMES, Text
+from mctune.specs.experiments import MAX_NAME, MAX_NOTES, MAX_PRIORITY
+from mctune.specs.games import Match, PairResult
+from mctune.specs.jobs import Hash, Needs
+from mctune.specs.tally import Tally
+from mctune.stats import SprtState
+
+FORMAT, VERSION = "mctune-archive", 1
+MANIFEST = "manifest.json"
+
+Count = Annotated[int, Field(ge=0, lt=2**31)]
+Amount = Annotated[int, Field(ge=0, lt=2**53)]
+Pairs = Annotated[int, Field(ge=0, le=MAX_GAMES)]
+FiveCounts = Annotated[list[Pairs], Field(min_length=5, max_length=5)]
+
+
+class Entry(BaseModel):
+    """Its fields are named as the store's columns are. Matches are referred to by their number."""
+
+    model_config = ConfigDict(from_attributes=True, allow_inf_nan=False)
+
+    #: The archive's member that lists these, one to a line.
+    member: ClassVar[str]
+
+
+class ExperimentEntry(Entry):
+    kind: Text
+    name: Text = Field(max_length=MAX_NAME)
+    notes: Text = Field(max_length=MAX_NOTES)
+    status: Literal["queued", "running", "paused", "finished", "cancelled", "failed"]
+    priority: int = Field(ge=-MAX_PRIORITY, le=MAX_PRIORITY)
+    spec: dict[str, Any]
+    resolved: dict[str, Any]
+    state: dict[str, Any]
+    engine_version: Count
+    headline: str
+    headline_match: Count | None
+    warnings: list[Text]
+    error: str | None
+    games_played: Amount
+    games_planned: Amount | None
+    worker_seconds: float
+    running_seconds: float
+    created_at: float
+    started_at: float | None
+    finished_at: float | None
+
+
+class MatchEntry(Entry):
+    member = "matches.jsonl"
+
+    number: Count
+    role: Text
+    spec: Match
+    #: In pairs: how many are wanted, and how many, from number 0 on, the figures cover.
+    length: Pairs
+    done: Pairs
+    counts: FiveCounts
+    draws: Count
+    sprt: SprtState | None
+    tally: Tally
+    history: list[FiveCounts]
+
+
+class TrialEntry(Entry):
+    member = "trials.jsonl"
+
+    number: Count
+    match: Count
+    params: dict[str, float]
+    player: Text
+    origin: Text
+    state: dict[str, Any]
+
+
+class PairEntry(Entry):
+    """Ordered by match, and then by the pair's number."""
+
+    member = "pairs.jsonl"
+
+    match: Count
+    result: PairResult
+    worker: str
+    created_at: float
+
+
+class JobEntry(Entry):
+    """Work other than pairs of games, such as a round of training."""
+
+    member = "jobs.jsonl"
+
+    kind: Text
+    key: Text
+    spec: dict[str, Any]
+    needs: Needs
+    progress: dict[str, Any] | None
+    result: dict[str, Any] | None
+    is_done: bool
+
+
+class NetEntry(Entry):
+    hash: str = Field(pattern="^[0-9a-f]{16}$")
+    name: str
+    card: Text
+
+    @property
+    def file(self) -> str:
+        return f"nets/{self.hash}.safetensors"
+
+
+class Manifest(BaseModel):
+    format: str = FORMAT
+    version: int = VERSION
+    mctune: str
+    experiment: ExperimentEntry
+    nets: list[NetEntry]
+    #: Each lies at files/HASH.
+    files: list[Hash]

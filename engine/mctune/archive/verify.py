@@ -1,0 +1,139 @@
+"""Check an archive's games against the rules and its figures against its games, and replay some."""
+
+import random
+import tempfile
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from pydantic import BaseModel
+
+from mctune import ENGINE_VERSION
+from mctune.archive.entries import MatchEntry, PairEntry
+from mctune.archive.file import Archive
+from mctune.errors import InputError, RuleError
+from mctune.net.library import NetLibrary
+from mctune.play.pairs import backend_of, play_pairs
+from mctune.play.referee import check_pair
+from mctune.play.workshop import Workshop
+from mctune.specs.games import Match, PairResult
+from mctune.stats import Summary, summarize, tally
+
+_FAULTS_KEPT = 20
+
+
+class Verification(BaseModel):
+    name: str
+    #: Of the match that the experiment's verdict rests on, counted afresh from its games.
+    summary: Summary | None = None
+    #: In pairs.
+    checked: int = 0
+    replayed: int = 0
+    #: How many pairs of the sample could not be replayed here, by the reason.
+    not_replayed: dict[str, int] = {}
+    faults: list[str] = []
+
+    def note(self, fault: str) -> None:
+        if len(self.faults) < _FAULTS_KEPT:
+            self.faults.append(fault)
+
+
+def read_matches(archive: Archive) -> dict[int, MatchEntry]:
+    matches: dict[int, MatchEntry] = {}
+    for match in archive.entries(MatchEntry):
+        if matches.setdefault(match.number, match) is not match:
+            raise InputError(f"it holds match {match.number} twice", "archive")
+    return matches
+
+
+def check_games(archive: Archive, tick: Callable[[], None] = lambda: None) -> Verification:
+    """Every game must be legal and rightly scored, and every match's counts must be those of its games."""
+    experiment, matches = archive.manifest.experiment, read_matches(archive)
+    found = Verification(name=experiment.name)
+    counts = defaultdict[int, tuple[int, int, int, int, int]](lambda: tally([]))
+    draws, previous = Counter[int](), (-1, -1)
+    for entry in _counted(archive):
+        result, match = entry.result, matches.get(entry.match)
+        if match is None or (entry.match, result.number) <= previous:
+            raise InputError(
+                f"match {entry.match}, pair {result.number} is repeated or out of place", "archive"
+            )
+        previous = entry.match, result.number
+        try:
+            check_pair(match.spec, result)
+        except InputError as error:
+            found.note(f"match {match.number}, {error}")
+            continue
+        found.checked += 1
+        if result.number < match.done:
+            counts[match.number] = tally([result.half_points], counts[match.number])
+            draws[match.number] += sum(game.winner is None for game in result.games)
+        tick()
+    for number, match in matches.items():
+        claimed = tuple(match.counts), match.draws, match.done
+        if claimed != (counts[number], draws[number], sum(counts[number])):
+            found.note(
+                f"match {number} claims the pairs {match.counts}, but its games give {list(counts[number])}"
+            )
+    if experiment.headline_match in matches:
+        found.summary = summarize(counts[experiment.headline_match], draws[experiment.headline_match])
+    return found
+
+
+def verify(
+    archive: Archive, sample: int, seed: int | None = None, tick: Callable[[], None] = lambda: None
+) -> Verification:
+    """Check every game, and play `sample` pairs again. `tick` is called after each pair."""
+    found, matches = check_games(archive, tick), read_matches(archive)
+    if found.faults:
+        return found
+    chosen = set(random.Random(seed).sample(range(found.checked), min(sample, found.checked)))
+    by_match = defaultdict[int, list[PairResult]](list)
+    for index, entry in enumerate(_counted(archive)):
+        if index in chosen:
+            by_match[entry.match].append(entry.result)
+    with tempfile.TemporaryDirectory() as folder:
+        workshop = Workshop(NetLibrary(Path(folder)))
+        for net in archive.manifest.nets:
+            workshop.nets.add(archive.weights(net))
+        obstacles = Counter[str]()
+        for number, results in by_match.items():
+            obstacles += _replay(matches[number], results, workshop, found, tick)
+    found.not_replayed = dict(obstacles)
+    return found
+
+
+def _counted(archive: Archive) -> Iterator[PairEntry]:
+    return (entry for entry in archive.entries(PairEntry) if entry.result.void is None)
+
+
+def _replay(
+    match: MatchEntry,
+    results: list[PairResult],
+    workshop: Workshop,
+    found: Verification,
+    tick: Callable[[], None],
+) -> Counter[str]:
+    obstacles = {result.number: _obstacle(match.spec, result, workshop) for result in results}
+    wanted = {result.number: result for result in results if obstacles[result.number] is None}
+    try:
+        for again in play_pairs(match.spec, list(wanted), workshop) if wanted else ():
+            stored = wanted.pop(again.number)
+            if (again.opening, again.games) == (stored.opening, stored.games):
+                found.replayed += 1
+            else:
+                found.note(f"match {match.number}, pair {again.number} plays out differently from its seed")
+            tick()
+    except RuleError as error:
+        obstacles |= dict.fromkeys(wanted, str(error))
+    return Counter(filter(None, obstacles.values()))
+
+
+def _obstacle(match: Match, result: PairResult, workshop: Workshop) -> str | None:
+    if match.engines or not result.replayable:
+        return "played on a GPU or with an outside engine"
+    if result.engine_version != ENGINE_VERSION:
+        return f"played by engine version {result.engine_version}, and this is {ENGINE_VERSION}"
+    if result.backend != (here := backend_of(match, workshop)):
+        return f"played on {result.backend}, which may round otherwise than this machine's {here}"
+    return None
