@@ -152,3 +152,8 @@ def test_the_python_api_names_a_bad_field(fields):
     with pytest.raises(InputError) as raised:
         mctune.match("standard", **fields)
     assert raised.value.field in fields
+
+
+def test_the_python_api_warns_too():
+    with pytest.warns(UserWarning, match="nearly flat"):
+        mctune.match("softmax:-9,-9", games=2, sims=2)

@@ -4,6 +4,7 @@ import multiprocessing
 import queue
 import signal
 import time
+import warnings
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing
 from pathlib import Path
@@ -15,7 +16,7 @@ from mctune.errors import InputError, MctuneError
 from mctune.net.library import NetLibrary
 from mctune.play.openings import read_openings
 from mctune.play.pairs import play_pairs
-from mctune.play.resolve import resolve_match
+from mctune.play.resolve import resolve_match, warnings_for
 from mctune.play.workshop import Workshop
 from mctune.specs.base import input_error
 from mctune.specs.experiments import MatchSpec
@@ -55,8 +56,10 @@ def match(
     `if __name__ == "__main__":`.
     """
     test = {"elo0": sprt[0], "elo1": sprt[1]} if isinstance(sprt, tuple) else sprt
-    spec, _ = match_spec(openings, player=player, opponent=opponent, sprt=test, **fields)
+    spec, notes = match_spec(openings, player=player, opponent=opponent, sprt=test, **fields)
     resolved = resolve_match(spec.player, spec.opponent, spec)
+    for message in [*notes, *warnings_for(resolved, games=spec.games)]:
+        warnings.warn(message, stacklevel=2)
     return play_match(resolved, spec.games, sprt=spec.sprt, workers=workers, device=device)
 
 
