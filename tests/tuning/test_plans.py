@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 
 from mctune import presets
+from mctune.net.shape import Shape
+from mctune.net.weights import Weights
 from mctune.planning import detectable_win_rate, sprt_games
 from mctune.play.resolve import resolve_player
 from mctune.specs.games import Conditions
@@ -69,8 +71,10 @@ def test_every_preset_is_listed_and_can_be_posted(arena):
     listed = arena.bench.get("/presets")
     files = presets.presets()["default-study"].parent.glob("*.toml")
     assert {each["id"] for each in listed} == {file.stem for file in files}
+    large = arena.bench.service.nets.add(Weights.random(Shape(19, 1, 8, 2, 8), seed=1))
     for each in listed:
-        response = arena.post("/plan", each["spec"])
+        net = {"net": large.hash} if each["spec"].get("size") == 19 else {}
+        response = arena.post("/plan", each["spec"] | net)
         assert response.status_code == 200 or "GNU Go is not installed" in response.text, each["id"]
 
 

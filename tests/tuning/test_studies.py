@@ -221,3 +221,13 @@ def test_a_restart_repeats_no_trial_and_loses_none(tmp_path):
     earlier = [trial["player"] for trial in before["details"]["trials"]]
     assert players[: len(earlier)] == earlier
     assert len(earlier) < len(set(players)) == 40
+
+
+def test_the_budget_is_spent_even_if_the_games_outrun_the_tuner(arena):
+    study = arena.study(trials=12, games_per_trial=20)
+    arena.run_until(study, lambda experiment: experiment["details"]["trials"])
+    arena.play_a_job()
+    arena.bench.service.scheduler.advance(study)  # a look with plenty of games in stock, so it orders none
+    while arena.play_a_job():
+        pass
+    assert games_of(arena.run(study)) == [20] * 12

@@ -36,7 +36,8 @@ def spread_point(space: Space, seed: int, number: int, tried: Floats) -> Floats:
     """This trial's point of a Sobol sequence, or the next one that has not been tried."""
     sequence = qmc.Sobol(space.dimensions, rng=seed).random_base2((number + 64).bit_length())
     points, taken = space.snap(sequence[number:]), {key_of(point) for point in tried}
-    return next((point for point in points if key_of(point) not in taken), points[0])
+    chosen: Floats = next((point for point in points if key_of(point) not in taken), points[0])
+    return chosen
 
 
 def peak(posterior: Posterior, space: Space) -> Floats:
@@ -79,16 +80,17 @@ class Contenders:
     def pick(self, acquisition: Acquisition, noise: float, allowed: NDArray[np.bool_]) -> int:
         """The allowed point at which a measurement with this variance is worth most."""
         deviations = np.sqrt(np.maximum(self.covariance.diagonal(), 1e-18))
+        upper = self.mean + KAPPA * deviations
         if acquisition == "ucb":
-            worth = self.mean + KAPPA * deviations
+            worth = upper
         elif acquisition == "ei":
             lead = (self.mean - self.mean[0]) / deviations
             worth = deviations * (lead * ndtr(lead) + np.exp(-(lead**2) / 2) / np.sqrt(2 * np.pi))
         else:
-            # The expected maximum of the mean after the measurement. Where that ties, the least known point.
+            # The expected maximum of the mean after the measurement. Ties go by the upper bound.
             shifts = self.covariance / np.sqrt(deviations**2 + noise / LOOK_AHEAD)
             maxima = [np.max(self.mean[:, None] + surprise * shifts, axis=0) for surprise in _SURPRISES]
-            worth = _CHANCES @ np.array(maxima) + 1e-6 * deviations
+            worth = _CHANCES @ np.array(maxima) + 1e-6 * upper
         return int(np.argmax(np.where(allowed, worth, -np.inf)))
 
     def expect(self, index: int, noise: float) -> None:

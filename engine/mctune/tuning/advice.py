@@ -24,8 +24,9 @@ def advise(search: Search, trials: Sequence[Trial], pairs: int) -> Advice:
     # Matrices this small gain nothing from threads, and the other cores are playing games.
     with threadpool_limits(1):
         tuner = Tuner(search, trials)
-        insight = tuner.posterior and examine(tuner.posterior, search.space, trials, tuner.variance)
-        return Advice(tuner.order(pairs), insight)
+        insight = examine(tuner.posterior, search.space, trials, tuner.variance) if tuner.posterior else None
+        orders = tuner.order(pairs)
+    return Advice(orders, insight, is_stuck=pairs > 0 and not orders)
 
 
 def pooled_variance(trials: Sequence[Trial]) -> float:
@@ -87,7 +88,7 @@ class Tuner:
         if may_add and (self.posterior is None or len(trials) < startup_trials(self.space)):
             tried = self.space.encode([trial.params for trial in trials])
             return Order(self.space.decode(spread_point(self.space, search.seed, len(trials), tried)), pairs)
-        return self.posterior and self._acquire(self.posterior, pairs)
+        return self._acquire(self.posterior, pairs) if self.posterior else None
 
     def _acquire(self, posterior: Posterior, pairs: int) -> Order | None:
         budget, trials, noise = self._search.budget, self._trials, self.variance / pairs

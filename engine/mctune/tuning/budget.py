@@ -46,7 +46,7 @@ class Budget(BaseModel):
             return cls(trials=trials, pairs=(games + 1) // 2, longest=longest)
         if games < games_per_trial:
             raise InputError(f"{games} games are too few for one trial of {games_per_trial}", "games")
-        trials = min(trials or math.inf, games // games_per_trial)
+        trials = min(trials or games, games // games_per_trial)
         if trials > MAX_TRIALS:
             raise InputError(
                 f"that makes {trials:,} trials, and the limit is {MAX_TRIALS:,}", "games_per_trial"

@@ -73,3 +73,5 @@ class Insight(BaseModel):
 class Advice:
     orders: list[Order]
     insight: Insight | None
+    #: Pairs were asked for, and the tuner could place none.
+    is_stuck: bool

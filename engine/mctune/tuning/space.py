@@ -58,7 +58,8 @@ class NumberAxis:
             values = self._low + self._step * np.round((values - self._low) / self._step)
         else:
             values = np.round(values, self._decimals)
-        return np.clip(values + 0.0, self._low, self._high)  # adding 0 turns −0 into 0
+        inside: Floats = np.clip(values + 0.0, self._low, self._high)  # adding 0 turns −0 into 0
+        return inside
 
 
 class ChoiceAxis:
@@ -75,7 +76,8 @@ class ChoiceAxis:
         return self._distribution.choices[int(np.argmax(units))]
 
     def snap(self, units: Floats) -> Floats:
-        return np.eye(self.width)[np.argmax(units, axis=1)]
+        chosen: Floats = np.eye(self.width)[np.argmax(units, axis=1)]
+        return chosen
 
 
 def _axis(distribution: BaseDistribution) -> NumberAxis | ChoiceAxis:

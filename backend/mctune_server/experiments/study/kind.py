@@ -51,7 +51,7 @@ class StudyKind(Kind[StudySpec, Design]):
 
     def featured_player(self, resolved: Design, db: Session, experiment: ExperimentRow) -> Player | None:
         insight = report.recommended(State.of(resolved, experiment))
-        return insight and resolved.tuning.family.player(insight.params)
+        return resolved.tuning.family.player(insight.params) if insight else None
 
 
 def _warnings(design: Design, nets: NetLibrary) -> list[str]:

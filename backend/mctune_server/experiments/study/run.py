@@ -111,9 +111,7 @@ class Run:
             return False
         now, insight = self._totals(stage), self._state.insights.get(stage.role)
         seen = insight.games // 2 if insight else 0
-        may_order = (
-            budget and budget.next_slice(now.trials, now.ordered) and not (advice and not advice.orders)
-        )
+        may_order = budget and budget.next_slice(now.trials, now.ordered) and not (advice and advice.is_stuck)
         wanted = self._pairs_wanted() if may_order else 0
         if wanted or now.settled > seen:
             search = stage.search.model_copy(update={"budget": budget or stage.search.budget})
