@@ -68,7 +68,7 @@ def train(
     _check_free(name, nets, replace or (folder / "run.json").exists())
 
     from mctune.training import run
-    from mctune.training.cards import write_card
+    from mctune.training.cards import publish
 
     device, threads = device or run.best_device(), running.worker_count(threads, "cpu")
     try:
@@ -77,11 +77,13 @@ def train(
     except KeyboardInterrupt:
         print("Interrupted. The same command goes on from the last round.", file=sys.stderr)
         raise typer.Exit(130) from None
-    net = nets.add(weights, name, card=write_card(name, history), replace=replace)
+    net = publish(nets, weights, name, history, replace)
+    if net.name != name:
+        warn(f"The net could not have the name {name}, and is called {net.name}.")
     if json:
         print_json(asdict(net) | history.model_dump(mode="json", exclude={"options", "sgf"}))
     else:
-        print(f"{net.card}\nPlay with it: mctune match softmax-2 standard --net {name}")
+        print(f"{net.card}\nPlay with it: mctune match softmax-2 standard --net {net.name}")
 
 
 def _options(arguments: dict[str, Any]) -> "TrainingOptions":

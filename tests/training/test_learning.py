@@ -120,6 +120,7 @@ def test_a_folder_is_not_resumed_with_other_settings(run, records):
         ({"komi": 7.3}, "komi: give whole or half points"),
         ({"size": 5, "komi": 25}, "komi: give whole or half points, fewer than the board has"),
         ({"samples": 512, "rounds": 3}, "rounds: 512 samples make only 2 steps"),
+        ({"size": 19, "games_per_round": 20_000}, "games_per_round: .* a replay window of"),
         ({"start": "nobody"}, "start: no net has the name"),
         ({"start": "go9", "size": 13}, "size: the net go9 has 9, not 13"),
     ],

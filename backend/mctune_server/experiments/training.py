@@ -1,7 +1,6 @@
 """The kind `training`: rounds of games and gradient steps, which end in a named net."""
 
 from collections.abc import Iterable
-from itertools import count
 from typing import Literal
 
 from pydantic import BaseModel, Field
@@ -10,6 +9,7 @@ from sqlalchemy.orm import Session
 
 from mctune.errors import InputError
 from mctune.net.library import NetLibrary, check_name
+from mctune.net.weights import Weights
 from mctune.specs.training import (
     History,
     LearnJob,
@@ -25,7 +25,7 @@ from mctune.specs.training import (
     TrainingOptions,
     TrainingSpec,
 )
-from mctune.training.cards import describe_round, write_card
+from mctune.training.cards import describe_round, publish
 from mctune.training.recipes import (
     check_options,
     make_recipe,
@@ -235,20 +235,13 @@ def _conclude(resolved: ResolvedTraining, recipe: Recipe, state: _State, desk: D
     history = History(
         recipe=recipe, source=state.source, rounds=tuple(state.rounds), strengths=tuple(strengths)
     )
-    name = _free_name(resolved.net_name or f"trained-{desk.experiment.id}", state.rounds[-1].net, desk.nets)
-    desk.nets.add(desk.files.path(state.latest.weights), name, card=write_card(name, history))
+    weights = Weights.load(desk.files.path(state.latest.weights))
+    net = publish(desk.nets, weights, resolved.net_name or f"trained-{desk.experiment.id}", history)
     for files in [*state.games.values(), (state.latest.checkpoint,)]:
         for file in files:
             desk.drop_file(file)
-    state.phase, state.net, state.games = "finished", name, {}
+    state.phase, state.net, state.games = "finished", net.name, {}
     desk.finish()
-
-
-def _free_name(wanted: str, net: str, nets: NetLibrary) -> str:
-    """Hours of training are not lost because another net has taken the name."""
-    taken = {other.name for other in nets.list() if other.hash != net}
-    names = (wanted if copy == 1 else f"{wanted[:56].rstrip('.')}-{copy}" for copy in count(1))
-    return next(name for name in names if name not in taken)
 
 
 def _headline(state: _State) -> str:

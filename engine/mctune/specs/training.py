@@ -79,6 +79,7 @@ class Recipe(Spec):
     batch: int
     learning_rate: float
     test_games: int
+    test_sims: int
     seed: int
 
     @property

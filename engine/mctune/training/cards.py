@@ -1,7 +1,12 @@
 """A run's figures in words: a line for each round and match, and the card of its net."""
 
+from contextlib import suppress
+from itertools import count
+
+from mctune.errors import InputError
+from mctune.net.library import NetInfo, NetLibrary, check_name
+from mctune.net.weights import Weights
 from mctune.specs.training import History, Round, Strength
-from mctune.training.recipes import TEST_SIMS
 
 
 def describe_round(report: Round) -> str:
@@ -16,8 +21,18 @@ def describe_strength(strength: Strength) -> str:
     return f"Round {strength.round} against round {strength.against}: {strength.summary.describe()}."
 
 
-def write_card(name: str, history: History) -> str:
-    """Markdown, for a finished run."""
+def publish(
+    nets: NetLibrary, weights: Weights, name: str, history: History, replace: bool = False
+) -> NetInfo:
+    """Add a finished net with its card. If it cannot have the name it gets a number: training is not lost."""
+    stem, copies = check_name(name)[:56], count(2)
+    while True:
+        with suppress(InputError):
+            return nets.add(weights, name, card=_write_card(name, history), replace=replace)
+        name, replace = f"{stem}-{next(copies)}", False
+
+
+def _write_card(name: str, history: History) -> str:
     recipe, source, last = history.recipe, history.source, history.rounds[-1]
     shape, origin = recipe.shape, f"the net {recipe.start}" if recipe.start else "random weights"
     played = recipe.rounds * recipe.games_per_round
@@ -35,6 +50,6 @@ def write_card(name: str, history: History) -> str:
         f"- Last round: {describe_round(last)}.",
     ]
     if history.strengths:
-        lines += ["", f"## Strength, at {TEST_SIMS} simulations", ""]
+        lines += ["", f"## Strength, at {recipe.test_sims} simulations", ""]
         lines += [f"- {describe_strength(strength)}" for strength in history.strengths]
     return "\n".join(lines) + "\n"

@@ -19,7 +19,8 @@ _DECAY_FROM = 0.4
 #: By method: the blocks at first, the share of the run by which all have joined, and how late most join.
 _GROWTH = {"selfplay": (2, 0.55, 1), "supervised": (3, 0.92, 4)}
 _LEAST_SHARE = 16
-_TESTS, TEST_SIMS = 5, 32
+_TESTS = 5
+_MOST_WINDOW_BYTES = 8 << 30
 
 
 def check_options(options: TrainingOptions, nets: NetLibrary, supervised: bool) -> int | None:
@@ -27,8 +28,10 @@ def check_options(options: TrainingOptions, nets: NetLibrary, supervised: bool) 
     for field in ("komi", "games_per_round"):
         if supervised and getattr(options, field) is not None:
             raise InputError("this is for self-play, and does not go with recorded games", field)
-    recipe = make_recipe(options, nets)
-    return recipe.shape.size if options.size or options.start else None
+    if not supervised:
+        return make_recipe(options, nets).shape.size
+    shape, start = _first_net(options, nets, options.size)
+    return shape.size if options.size or start else None
 
 
 def make_recipe(options: TrainingOptions, nets: NetLibrary, source: Source | None = None) -> Recipe:
@@ -46,6 +49,11 @@ def make_recipe(options: TrainingOptions, nets: NetLibrary, source: Source | Non
         raise InputError(f"{samples:,} samples make only {steps:,} steps, and each round needs one", "rounds")
     rounds = options.rounds or min(steps, 20 if source else max(1, min(2000, round(math.sqrt(samples) / 20))))
     games = options.games_per_round or math.ceil(samples / rounds / _REUSE / shape.points)
+    # A game has about as many moves as points, and each keeps two bytes for every point.
+    window = len(window_of(rounds)) * games * shape.points**2 * 2
+    if not source and window > _MOST_WINDOW_BYTES:
+        cause = f"{games:,} games a round would make a replay window of {window >> 30:,} GB; give fewer"
+        raise InputError(cause, "games_per_round")
     return Recipe(
         method="supervised" if source else "selfplay",
         shape=shape,
@@ -58,6 +66,7 @@ def make_recipe(options: TrainingOptions, nets: NetLibrary, source: Source | Non
         batch=batch,
         learning_rate=options.learning_rate or (0.3 if start else 1.0),
         test_games=(100 if small else 40) if options.test_games is None else options.test_games,
+        test_sims=32 if small else 8,
         seed=options.seed,
     )
 
@@ -116,6 +125,10 @@ def opponents_of(recipe: Recipe) -> dict[int, int]:
 def match_between(recipe: Recipe, later: str, earlier: str, nets: NetLibrary) -> Match:
     """A test of two of the run's nets, given by their hashes."""
     conditions = Conditions(
-        size=recipe.shape.size, komi=round(2 * recipe.komi) / 2, sims=TEST_SIMS, seed=recipe.seed, net=earlier
+        size=recipe.shape.size,
+        komi=round(2 * recipe.komi) / 2,
+        sims=recipe.test_sims,
+        seed=recipe.seed,
+        net=earlier,
     )
     return resolve_match(f"standard:net={later}", f"standard:net={earlier}", conditions, nets)

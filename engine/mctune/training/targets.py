@@ -21,12 +21,12 @@ NOISE_SHARE = 0.25
 #: A move gains this many logits for each standard deviation by which its value beats the other moves'.
 _SHARPNESS = 1.6
 #: That deviation is taken within these bounds: below them lies noise, and above them a blunder.
-_LEAST_SPREAD, _MOST_SPREAD = 0.014, 0.05
+_LEAST_SPREAD, _MOST_SPREAD = 0.025, 0.05
 #: Visited moves' priors are flattened by this temperature, so that equal moves stay equal.
-_TEMPERATURE = 1.3
+_TEMPERATURE = 1.5
 #: A move that only noise suggested starts from this prior, so that a clear gain can lift it.
 _LEAST_PRIOR = 1e-3
-_UNVISITED_FACTOR = 0.5
+_UNVISITED_FACTOR = 0.7
 _OWN_EYE_FACTOR = 0.01
 #: A player with no chance left is no worse off for passing, but nothing else would ever teach it to.
 _HOPELESS, _LATE, _CONCESSION_FACTOR = 0.03, 0.6, 8.0
