@@ -240,7 +240,8 @@ type Catalogue = { makers: Maker[]; failures: string[]; keys: Schema; kinds: Rec
 interface Preview {
   knots: number[];
   usual_knots: Span;
-  curves: Curve[];
+  featured: Curve | null;
+  paper: Curve[];
   envelope: Curve[];
   open: string[];
   ranges: Record<string, Span | null>;
@@ -271,4 +272,25 @@ interface WorkerView {
   failures: number;
   last_error: string | null;
   seen_at: string;
+}
+
+// Training
+
+type Losses = { policy: number; value: number; accuracy: number };
+type Round = { samples: number; training: Losses; held_out: Losses };
+type Strength = { round: number; against: number; summary: Summary; match_id: number };
+
+interface TrainingDetails {
+  phase: string;
+  recipe: {
+    shape: { size: number; blocks: number; filters: number };
+    rounds: number;
+    samples: number;
+  } | null;
+  source: { games: number; positions: number; warnings: string[] } | null;
+  games_read: number;
+  samples: number;
+  rounds: Round[];
+  strengths: Strength[];
+  net: string | null;
 }

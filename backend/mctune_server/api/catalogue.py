@@ -60,7 +60,8 @@ class Sketch(Conditions):
 class Preview(BaseModel):
     knots: tuple[float, ...]
     usual_knots: Range = Field(description="The paper's range of a knot, at this horizon.")
-    curves: list[Curve] = Field(description="The player's own, and the paper's for its rule.")
+    featured: Curve | None = Field(None, description="The player's own weights, if it has any.")
+    paper: list[Curve]
     envelope: list[Curve] = Field([], description="A family's lowest and highest profile.")
     open: list[str] = Field([], description="What a study of the family tunes in any case.")
     ranges: dict[str, Range | None] = Field({}, description="All that it can tune, with the usual ranges.")
@@ -87,9 +88,9 @@ def preview_player(sketch: Sketch, service: TheService) -> Preview:
     family = resolve_family(sketch.text, sketch, sketch.knots, service.nets) if sketch.is_family else None
     player = family.base if family else resolve_player(sketch.text, sketch, service.nets)
     low, high = from_paper(PAPER_BOUNDS, player.horizon)
-    preview = Preview(knots=player.knots, usual_knots=Range(low=low, high=high), curves=paper_curves(player))
+    preview = Preview(knots=player.knots, usual_knots=Range(low=low, high=high), paper=paper_curves(player))
     if family is None:
-        preview.curves[:0] = filter(None, [curve_of(player, "This player")])
+        preview.featured = curve_of(player, player.text)
         return preview
     preview.open = list(family.open)
     preview.ranges = {name: family.ranges.get(name) for name in family.tunable}

@@ -9,8 +9,7 @@ from pydantic import BaseModel, Field
 from mctune.errors import InputError
 from mctune.go.points import MAX_SIZE, MIN_SIZE
 from mctune.go.sgf import SgfError, SgfGame, read_games
-from mctune.play.openings import _opening_of as opening_of
-from mctune.play.openings import game_from, read_openings
+from mctune.play.openings import game_from, opening_of, read_openings
 from mctune.play.resolve import resolve_player
 from mctune.specs.base import Komi, Numeric, PlayerText, Size, Spec, Text
 from mctune.specs.games import Conditions, Opening
@@ -111,7 +110,8 @@ def read_own_openings(
 
 
 def _recorded(record: SgfGame) -> RecordedGame:
-    title = f"{record.black or 'Black'} against {record.white or 'White'}, {len(record.moves)} moves"
+    length = f"{len(record.moves)} move{'s' * (len(record.moves) != 1)}"
+    title = f"{record.black or 'Black'} against {record.white or 'White'}, {length}"
     return RecordedGame(
         title=title, size=record.size, komi=record.komi, opening=opening_of(record, len(record.moves))
     )

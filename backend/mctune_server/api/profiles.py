@@ -79,7 +79,7 @@ def read_tried_profiles(experiment: TheExperiment, db: Reading) -> TriedProfiles
 
 @lru_cache(maxsize=10_000)
 def _weights(base: str, knots: tuple[float, ...]) -> list[float]:
-    """A running study is asked for all of its curves again after each new trial. `base` is a player's JSON."""
+    """All curves are asked for again after each new trial. `base` is a player's JSON."""
     player = Player.model_validate_json(base).model_copy(update={"knots": knots})
     profile = player.profile()
     assert profile

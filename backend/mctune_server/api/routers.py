@@ -11,6 +11,7 @@ from mctune_server.api import (
     nets,
     plans,
     profiles,
+    recorded,
     reports,
     session,
     studies,
@@ -34,4 +35,5 @@ ROUTERS = [
     lab.router,
     profiles.router,
     reports.router,
+    recorded.router,
 ]

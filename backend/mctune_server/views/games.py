@@ -114,7 +114,7 @@ def pair_view(match: MatchRow, row: PairRow) -> PairView:
         opening_moves=len(parse_vertices(pair.opening.moves, spec.size)),
         worker=row.worker,
         backend=pair.backend,
-        games=[_game_view(spec, pair.opening, record) for record in pair.games],
+        games=[game_view(spec, pair.opening, record) for record in pair.games],
     )
 
 
@@ -123,7 +123,7 @@ def _differ(first: list[str], second: list[str], index: int) -> bool:
     return first[index : index + 1] != second[index : index + 1]
 
 
-def _game_view(match: Match, opening: Opening, record: GameRecord) -> GameView:
+def game_view(match: Match, opening: Opening, record: GameRecord) -> GameView:
     game = game_from(opening.model_copy(update={"moves": record.moves}), match.size, match.komi)
     vertices = game.vertices().split()
     unvalued = len(parse_vertices(opening.moves, match.size))

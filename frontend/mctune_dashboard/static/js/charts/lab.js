@@ -1,7 +1,7 @@
 import { shorten } from "../lib/format.js";
 import { dash, hue, line, namedAxis, shareAxis } from "./marks.js";
 
-const SIMULATIONS = { title: "Simulations", type: "log", dtick: "D2", minorloglabels: "complete" };
+const SIMULATIONS = { title: "Simulations", type: "log", dtick: 1, tickformat: "," };
 
 /**
  * @param {SearchTrace} search
@@ -44,7 +44,8 @@ export const rootValuePlot = (searches) => (colours) => ({
 export const chosenMovePlot = (searches) => (colours) => {
   const moves = [...new Set(searches.flatMap(({ steps }) => steps.map(({ move }) => move)))];
   // Rules often agree, so each gets a lane of its own within a move's row.
-  const lane = (/** @type {number} */ index) => (0.4 * (index - (searches.length - 1) / 2)) / searches.length;
+  const lane = (/** @type {number} */ index) =>
+    (0.12 * Math.min(moves.length, 4) * (index - (searches.length - 1) / 2)) / searches.length;
   return {
     data: searches.map((search, index) => ({
       ...course(

@@ -6,27 +6,34 @@ import { band, blend, dash, faded, hue, line, shareAxis, strokes } from "./marks
 const VISITS = { title: "Visits n", tickformat: ",~r" };
 const SHADES = 9;
 
+const WEIGHTS = {
+  showlegend: true,
+  xaxis: VISITS,
+  yaxis: { title: "w(n)", hoverformat: ".3~g", rangemode: "tozero" },
+};
+
 /**
  * A few profiles, each with its name.
  * @param {Curve[]} curves
- * @param {Curve[]} [bounds] the lowest and the highest profile that a study may try
  * @returns {(colours: Palette) => Plot}
  */
-export const weightsPlot =
-  (curves, bounds = []) =>
-  (colours) => ({
-    data: [
-      ...(bounds.length ? [band(bounds[0].n, bounds[0].w, bounds[1].w, colours.edge)] : []),
-      ...curves.map(({ name, n, w }, index) =>
-        line(shorten(name, 32), n, w, { color: hue(colours, index), dash: dash(index) }),
-      ),
-    ],
-    layout: {
-      showlegend: true,
-      xaxis: VISITS,
-      yaxis: { title: "w(n)", hoverformat: ".3~g", rangemode: "tozero" },
-    },
-  });
+export const weightsPlot = (curves) => (colours) => ({
+  data: curves.map(({ name, n, w }, index) =>
+    line(shorten(name, 40), n, w, { color: hue(colours, index), dash: dash(index) }),
+  ),
+  layout: WEIGHTS,
+});
+
+/**
+ * A player's profile, or all that a family's could be, beside the paper's.
+ * @param {Preview} preview
+ * @returns {(colours: Palette) => Plot}
+ */
+export const previewPlot = (preview) => (colours) => {
+  const [lowest, highest] = preview.envelope;
+  const reach = lowest ? [band(lowest.n, lowest.w, highest.w, colours.blue)] : [];
+  return { data: [...reach, ...landmarks(preview, "w", colours, "This player")], layout: WEIGHTS };
+};
 
 /**
  * Every profile that a study has tried, under its recommendation and the paper's.
@@ -65,11 +72,7 @@ export const triedPlot =
     };
     return {
       data: [...lines, ...(graded ? [key] : []), ...landmarks(profiles, "w", colours)],
-      layout: {
-        showlegend: true,
-        xaxis: VISITS,
-        yaxis: { title: "w(n)", hoverformat: ".3~g", rangemode: "tozero" },
-      },
+      layout: WEIGHTS,
     };
   };
 
@@ -103,16 +106,16 @@ export const slopesPlot = (profiles, ranges) => (colours) => {
 };
 
 /**
- * @param {Profiles} profiles
+ * @param {Pick<Profiles, "featured" | "paper">} profiles
  * @param {"w" | "p"} key
  * @param {Palette} colours
  */
-function landmarks({ featured, paper }, key, colours) {
+function landmarks({ featured, paper }, key, colours, name = "Recommended") {
   const theirs = paper.map((curve, index) =>
     line(curve.name, curve.n, curve[key], { color: hue(colours, index + 2), dash: dash(index + 1) }),
   );
   if (!featured) return theirs;
-  const ours = line("Recommended", featured.n, featured[key], { color: colours.text, width: 2.5 });
+  const ours = line(name, featured.n, featured[key], { color: colours.text, width: 2.5 });
   return [...theirs, { ...ours, legendrank: 0 }];
 }
 

@@ -5,7 +5,8 @@ import { blend, guide, namedAxis, strokes } from "./marks.js";
 
 /** @typedef {{name: string, value: number | null, low: number | null, high: number | null, published?: number | null}} Entry */
 
-const NAME_LENGTH = 30;
+/** On a phone, long names would leave the chart no room. */
+const nameLength = () => (innerWidth < 600 ? 18 : 48);
 
 /** @param {number} rows */
 export const forestHeight = (rows) => Math.max(200, 100 + 28 * rows);
@@ -39,12 +40,16 @@ export const forestPlot = (entries, xaxis, level, format) => (colours) => {
     mode: "markers",
     marker: { color: colours.orange, size: 9, symbol: "diamond-open", line: { width: 1.5 } },
   };
+  const figures = entries.flatMap(({ value, low, high, published }) => [value, low, high, published]);
+  const ends = [level, ...figures.flatMap((figure) => figure ?? [])];
+  const [least, most] = [Math.min(...ends), Math.max(...ends)];
+  const room = 0.06 * (most - least) || 0.1;
   const intervals = entries.map(({ low, high }, row) => ({ x: [low, high], y: [row, row] }));
   return {
     data: [strokes(intervals, { color: colours.blue, width: 2 }), ours, theirs],
     layout: {
       showlegend: entries.some(({ published }) => published != null),
-      xaxis: { showgrid: true, ...xaxis },
+      xaxis: { showgrid: true, range: [least - room, most + room], ...xaxis },
       yaxis: { ...labels(entries.map(({ name }) => name)), range: [entries.length - 0.5, -0.5] },
       shapes: [guide("x", level, colours.muted)],
     },
@@ -104,7 +109,13 @@ export const heatPlot = (tournament) => (colours) => {
     ],
     layout: {
       xaxis: { ...labels(columns.map(name)), side: "top", showline: false, ticks: "", fixedrange: true },
-      yaxis: { ...labels(rows.map(name)), autorange: "reversed", ticks: "", fixedrange: true },
+      yaxis: {
+        ...labels(rows.map(name)),
+        autorange: "reversed",
+        showline: false,
+        ticks: "",
+        fixedrange: true,
+      },
     },
   };
 };
@@ -130,4 +141,4 @@ function bothSides({ row, column, match_id, summary, significant }) {
 }
 
 /** @param {string[]} names */
-const labels = (names) => namedAxis(names.map((name) => shorten(name, NAME_LENGTH)));
+const labels = (names) => namedAxis(names.map((name) => shorten(name, nameLength())));

@@ -1,6 +1,6 @@
 /** Edits a player, or a study's family. Its text is the only state, and every control rewrites it. */
 
-import { weightsPlot } from "../charts/profiles.js";
+import { previewPlot } from "../charts/profiles.js";
 import { fixed } from "../lib/format.js";
 import { html } from "../lib/preact.js";
 import { useResource } from "../lib/resource.js";
@@ -36,7 +36,7 @@ export function PlayerEditor({ name, form }) {
   /** @type {Resource<Preview>} */
   const { data: preview } = useResource(text ? "/api/preview" : null, {
     body: sketch,
-    delay: 15,
+
     lenient: true,
   });
 
@@ -66,11 +66,11 @@ export function PlayerEditor({ name, form }) {
       }
       ${
         preview &&
-        preview.curves.length + preview.envelope.length > 0 &&
+        (preview.featured ?? preview.envelope[0]) &&
         html`<${Chart} title="w(n) of the ${name}" height=${220} from=${[preview]}
-          note=${isFamily && "The study searches the shaded region."} draw=${weightsPlot(preview.curves, preview.envelope)} />`
+          note=${isFamily && "The study searches the shaded region."} draw=${previewPlot(preview)} />`
       }
-      ${isFamily && preview && html`<${SpaceEditor} form=${form} preview=${preview} />`}
+      ${isFamily && preview && html`<${SpaceEditor} form=${form} preview=${preview} parameters=${maker?.parameters ?? []} />`}
       ${maker && html`<${Settings} maker=${maker} written=${written} form=${form} isFamily=${isFamily} onChange=${rewrite} />`}
     </fieldset>`;
 }

@@ -1,9 +1,10 @@
 /** Inputs whose values come from the server or from the user's files. */
 
+import { useAction } from "../lib/action.js";
 import { request } from "../lib/api.js";
 import { plural } from "../lib/format.js";
 import { html, useState } from "../lib/preact.js";
-import { useAction, useResource } from "../lib/resource.js";
+import { useResource } from "../lib/resource.js";
 import { address } from "../lib/router.js";
 import { Field, FileButton } from "../ui/field.js";
 import { labelOf } from "./inputs.js";

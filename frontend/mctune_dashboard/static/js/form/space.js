@@ -6,9 +6,9 @@ import { Check, Field } from "../ui/field.js";
 import { Input } from "./inputs.js";
 import { errorAt } from "./schema.js";
 
-/** @param {{form: Form, preview: Preview}} props */
-export function SpaceEditor({ form, preview }) {
-  const { draft, schema, error } = form;
+/** @param {{form: Form, preview: Preview, parameters: Maker["parameters"]}} props */
+export function SpaceEditor({ form, preview, parameters }) {
+  const { draft, schema, error, catalogue } = form;
   const { space = {}, also_tune: extra = [] } = draft;
   // All knots share one range, unless a specification that was cloned gives one its own.
   const names = Object.keys(preview.ranges).filter((name) => !/^p\d+$/.test(name) || name in space);
@@ -25,10 +25,12 @@ export function SpaceEditor({ form, preview }) {
         also_tune: on ? [...extra, name] : extra.filter((/** @type {string} */ other) => other !== name),
       });
     const setRange = (/** @type {Spec} */ range) => form.set({ space: { ...space, [name]: range } });
-    const scale = (own ?? usual)?.log ? "on a log scale" : "";
+    const about =
+      parameters.find((each) => each.name === name)?.help ?? catalogue.keys.properties?.[name]?.description;
+    const help = `${about ?? ""}${tuned && (own ?? usual)?.log ? " On a log scale." : ""}`;
     return html`
       <div class="range">
-        <${Check} label="Tune ${name}" help=${tuned && scale} checked=${tuned} disabled=${always} onChange=${toggle} />
+        <${Check} label="Tune ${name}" help=${help} checked=${tuned} disabled=${always} onChange=${toggle} />
         ${tuned && html`<${Ends} name=${name} own=${own} usual=${usual} error=${errorAt(error, `space.${name}`)} onChange=${setRange} />`}
       </div>`;
   }
@@ -37,7 +39,7 @@ export function SpaceEditor({ form, preview }) {
     ${
       preview.knots.length > 0 &&
       html`
-        <div class="fields small">
+        <div class="fields">
           <${Input} root=${schema} field=${schema.properties?.knots} path="knots" value=${draft.knots} error=${error}
             onChange=${(/** @type {string} */ knots) => form.set({ knots })} />
           <${Ends} name="knot" own=${draft.bounds} usual=${preview.usual_knots} error=${errorAt(error, "bounds")}

@@ -28,17 +28,15 @@ const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1) + (/[.?]
  * @param {string} method
  * @param {string} url
  * @param {unknown} [body]
- * @param {AbortSignal} [signal]
  * @returns {Promise<any>}
  */
-export async function request(method, url, body, signal) {
+export async function request(method, url, body) {
   const raw = body instanceof Blob;
   let response;
   let text;
   try {
     response = await fetch(url, {
       method,
-      signal,
       body: raw ? body : JSON.stringify(body),
       headers: { "Content-Type": raw ? "application/octet-stream" : "application/json" },
     });

@@ -39,10 +39,10 @@ export const plural = (amount, noun) => `${count(amount)} ${noun}${amount === 1 
 /** @param {Figure} seconds */
 export function duration(seconds) {
   if (seconds == null) return UNKNOWN;
-  if (seconds < 90) return `${count(Math.max(1, seconds))} s`;
-  if (seconds < 90 * 60) return `${count(seconds / 60)} min`;
-  if (seconds < 48 * 3600) return `${fixed(seconds / 3600, 1)} h`;
-  return `${count(seconds / 86400)} days`;
+  if (seconds < 90) return `${count(Math.max(1, seconds))}\u00a0s`;
+  if (seconds < 90 * 60) return `${count(seconds / 60)}\u00a0min`;
+  if (seconds < 48 * 3600) return `${fixed(seconds / 3600, 1)}\u00a0h`;
+  return `${count(seconds / 86400)}\u00a0days`;
 }
 
 /**

@@ -1,7 +1,7 @@
 import { shareAxis } from "../charts/marks.js";
 import { weightsPlot } from "../charts/profiles.js";
 import { forestHeight, forestPlot } from "../charts/ranking.js";
-import { percent, span, UNKNOWN } from "../lib/format.js";
+import { percent, UNKNOWN } from "../lib/format.js";
 import { anyExperimentChanged } from "../lib/live.js";
 import { html } from "../lib/preact.js";
 import { useResource } from "../lib/resource.js";
@@ -9,7 +9,7 @@ import { address, setQuery, useQuery } from "../lib/router.js";
 import { Chart } from "../ui/chart.js";
 import { PageHead, Section } from "../ui/parts.js";
 import { Empty, loaded, Warnings } from "../ui/states.js";
-import { figures, Table } from "../ui/table.js";
+import { scoreColumns, Table } from "../ui/table.js";
 
 /** How many of the latest are compared until the user chooses. */
 const USUAL = 4;
@@ -21,13 +21,7 @@ const COLUMNS = [
     kind: "text",
     cell: ({ id, name }) => html`<a href="/experiments/${id}">${name}</a>`,
   },
-  figures("Win rate", ({ summary }) => summary?.win_rate, percent),
-  {
-    title: "95% interval",
-    kind: "number",
-    cell: ({ summary: s }) => (s ? span(s.win_rate_low, s.win_rate_high) : UNKNOWN),
-  },
-  figures("Games", ({ summary }) => summary?.games),
+  ...scoreColumns,
   { title: "Player", kind: "text", cell: ({ player }) => html`<code>${player ?? UNKNOWN}</code>` },
   { title: "Against", kind: "text", cell: ({ conditions }) => conditions ?? UNKNOWN },
 ];

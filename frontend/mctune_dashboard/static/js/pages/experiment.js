@@ -1,14 +1,15 @@
 /** An experiment's page: its verdict and controls, above the evidence that its kind shows. */
 
+import { useAction } from "../lib/action.js";
 import { request } from "../lib/api.js";
 import { count, duration, moment, plural } from "../lib/format.js";
 import { experimentChanged } from "../lib/live.js";
 import { html, useState } from "../lib/preact.js";
-import { useAction, useResource } from "../lib/resource.js";
+import { useResource } from "../lib/resource.js";
 import { useTitle } from "../lib/router.js";
 import { Badge, Menu } from "../ui/parts.js";
 import { loaded, Problem, Warnings } from "../ui/states.js";
-import { DeleteDialog, EditDialog, ShareDialog } from "./housekeeping.js";
+import { CancelDialog, DeleteDialog, EditDialog, ShareDialog } from "./housekeeping.js";
 import { MatchBody } from "./match.js";
 import { StudyBody } from "./study.js";
 import { TournamentBody } from "./tournament.js";
@@ -27,9 +28,9 @@ const KINDS = {
 
 /** @type {Record<Status, Record<string, string>>} What may be done in each status, and its label. */
 const STEPS = {
-  queued: { pause: "Pause", cancel: "Cancel" },
-  running: { pause: "Pause", cancel: "Cancel" },
-  paused: { resume: "Resume", cancel: "Cancel" },
+  queued: { pause: "Pause" },
+  running: { pause: "Pause" },
+  paused: { resume: "Resume" },
   failed: { resume: "Try again" },
   finished: {},
   cancelled: {},
@@ -54,9 +55,10 @@ export function ExperimentPage({ id }) {
 
 /** @param {{experiment: Experiment<unknown>, profiles?: Profiles, reload: () => void}} props */
 function Head({ experiment, profiles, reload }) {
-  const { id, name, status, kind, notes, error, waiting, games_played, games_planned } = experiment;
+  const { id, name, status, kind, notes, error } = experiment;
   const [dialog, setDialog] = useState(/** @type {{view: unknown} | null} */ (null));
   const action = useAction();
+  const unfinished = ["queued", "running", "paused"].includes(status);
   const take = (/** @type {string} */ step) =>
     action.run(() => request("POST", `/api/experiments/${id}/${step}`).then(reload));
   /**
@@ -83,6 +85,7 @@ function Head({ experiment, profiles, reload }) {
           ${Object.entries(STEPS[status]).map(
             ([step, label]) => html`<button type="button" onClick=${() => take(step)}>${label}</button>`,
           )}
+          ${unfinished && opener(CancelDialog, "Cancel")}
           <${Menu} label="Download">
             ${Object.entries(files).map(
               ([file, label]) =>
@@ -99,29 +102,43 @@ function Head({ experiment, profiles, reload }) {
       </div>
       <p class="headline">${experiment.headline || "Getting ready."}</p>
       <p class="note">${circumstances(experiment)}</p>
-      ${
-        "cancel" in STEPS[status] &&
-        games_planned != null &&
-        html`<progress aria-label="Games played" max=${games_planned} value=${games_played} />`
-      }
+      ${unfinished && html`<${Progress} experiment=${experiment} />`}
       ${notes && html`<p class="notes">${notes}</p>`}
       <${Problem} error=${action.error ?? (error && new Error(error))} />
-      <${Warnings} messages=${waiting ? [waiting, ...experiment.warnings] : experiment.warnings} />
+      <${Warnings} messages=${experiment.warnings} />
     </header>
     ${dialog && html`<${dialog.view} experiment=${experiment} reload=${reload} onClose=${() => setDialog(null)} />`}`;
 }
 
+/**
+ * Its line is always there, so that the page does not jump when a worker comes or goes.
+ * @param {{experiment: Experiment<unknown>}} props
+ */
+function Progress({ experiment: { status, games_played, games_planned, seconds_left, waiting } }) {
+  const left = seconds_left == null ? "Under way." : `About ${duration(seconds_left)} left.`;
+  return html`
+    ${games_planned != null && html`<progress aria-label="Games played" max=${games_planned} value=${games_played} />`}
+    <p class="note ${waiting ? "held" : ""}">${status === "paused" ? "Paused. Nothing is lost." : (waiting ?? left)}</p>`;
+}
+
 /** @param {Experiment<unknown>} experiment */
-function circumstances({ kind, spec, games_played, games_planned, seconds_left, ...experiment }) {
-  const open = games_planned && !experiment.finished_at;
+function circumstances({
+  kind,
+  spec,
+  games_played,
+  games_planned,
+  created_at,
+  finished_at,
+  running_seconds,
+}) {
+  const planned = !finished_at && games_planned;
   return [
     kind,
     spec.size && `${spec.size}×${spec.size}`,
     spec.sims && `${plural(spec.sims, "simulation")} a move`,
-    open ? `${count(games_played)} of ${plural(games_planned, "game")}` : plural(games_played, "game"),
-    seconds_left != null && `about ${duration(seconds_left)} left`,
-    experiment.finished_at && `took ${duration(experiment.running_seconds)}`,
-    moment(experiment.finished_at ?? experiment.created_at),
+    planned ? `${count(games_played)} of ${plural(planned, "game")}` : plural(games_played, "game"),
+    finished_at && `took ${duration(running_seconds)}`,
+    moment(finished_at ?? created_at),
   ]
     .filter(Boolean)
     .join(" · ");

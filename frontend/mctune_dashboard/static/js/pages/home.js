@@ -1,16 +1,18 @@
 /** The first page: every experiment, and presets to start more. */
 
+import { useAction } from "../lib/action.js";
 import { request } from "../lib/api.js";
 import { count, duration, moment } from "../lib/format.js";
 import { anyExperimentChanged } from "../lib/live.js";
 import { html } from "../lib/preact.js";
-import { useAction, useResource } from "../lib/resource.js";
+import { useResource } from "../lib/resource.js";
 import { navigate, setQuery, useQuery, useTitle } from "../lib/router.js";
 import { FileButton } from "../ui/field.js";
 import { Badge, Section } from "../ui/parts.js";
 import { Empty, loaded, Problem } from "../ui/states.js";
 import { Table } from "../ui/table.js";
 import { Presets } from "./presets.js";
+import { RecordedStudy } from "./recorded.js";
 
 /** @type {Column<ExperimentEntry>[]} */
 export const EXPERIMENT_COLUMNS = [
@@ -23,20 +25,29 @@ export const EXPERIMENT_COLUMNS = [
       <p class="muted brief">${error ?? waiting ?? headline}</p>`,
   },
   { title: "Status", cell: progress, sort: (entry) => entry.status },
-  { title: "Kind", cell: (entry) => entry.kind, sort: (entry) => entry.kind },
+  { title: "Kind", optional: true, cell: (entry) => entry.kind, sort: (entry) => entry.kind },
   {
     title: "Games",
+    optional: true,
     kind: "number",
     cell: (entry) => count(entry.games_played),
     sort: (entry) => entry.games_played,
   },
-  { title: "Created", cell: (entry) => moment(entry.created_at), sort: (entry) => entry.created_at },
+  {
+    title: "Created",
+    optional: true,
+    cell: (entry) => moment(entry.created_at),
+    sort: (entry) => entry.created_at,
+  },
 ];
 
 export function HomePage() {
   useTitle("Experiments");
   /** @type {Resource<ExperimentEntry[]>} */
   const experiments = useResource("/api/experiments", { when: anyExperimentChanged });
+  const isNew = experiments.data?.every(
+    ({ kind, status, recorded }) => !recorded && (kind !== "study" || status !== "finished"),
+  );
   const search = useQuery().get("search") ?? "";
   const upload = useAction();
   const importArchive = (/** @type {File} */ file) =>
@@ -50,6 +61,7 @@ export function HomePage() {
     </div>`;
   return html`
     <h1 class="headline">Find out how Monte-Carlo tree search should back up its values, and prove the answer.</h1>
+    ${isNew && html`<${RecordedStudy} />`}
     <${Section} title="Experiments" aside=${tools}>
       <${Problem} error=${upload.error} />
       ${loaded(experiments, (all) => html`<${ExperimentList} all=${all} search=${search} />`)}
@@ -60,7 +72,7 @@ export function HomePage() {
 /** @param {{all: ExperimentEntry[], search: string}} props */
 function ExperimentList({ all, search }) {
   if (!all.length)
-    return html`<${Empty} title="No experiments yet">Start a preset below, or design your own.<//>`;
+    return html`<${Empty} title="No experiments yet">Start a preset below, or <a href="/new">design your own</a>.<//>`;
   const terms = search.toLowerCase().split(/\s+/);
   const found = all.filter(({ name, notes, kind, status, headline }) => {
     const text = [name, notes, kind, status, headline].join(" ").toLowerCase();

@@ -1,9 +1,10 @@
 /** The dialogs behind an experiment's "More" menu. */
 
+import { useAction } from "../lib/action.js";
 import { request } from "../lib/api.js";
 import { plural } from "../lib/format.js";
 import { html, useState } from "../lib/preact.js";
-import { useAction, useResource } from "../lib/resource.js";
+import { useResource } from "../lib/resource.js";
 import { navigate } from "../lib/router.js";
 import { Field, submitting, toNumber } from "../ui/field.js";
 import { Dialog, Snippet } from "../ui/parts.js";
@@ -43,16 +44,32 @@ export function EditDialog({ experiment: { id, name, notes, priority }, reload, 
 }
 
 /** @param {Props} props */
-export function DeleteDialog({ experiment: { id, name, games_played }, onClose }) {
+export const CancelDialog = ({ experiment: { id }, reload, onClose }) => html`
+  <${Confirm} title="Cancel this experiment?" no="Let it be" yes="Cancel it" onClose=${onClose}
+    act=${() => request("POST", `/api/experiments/${id}/cancel`).then(reload).then(onClose)}>
+    Its games are kept, but it cannot be resumed. To stop it for a while, pause it.
+  <//>`;
+
+/** @param {Props} props */
+export const DeleteDialog = ({ experiment: { id, name, games_played }, onClose }) => html`
+  <${Confirm} title="Delete this experiment?" no="Keep it" yes="Delete for good" onClose=${onClose}
+    act=${() => request("DELETE", `/api/experiments/${id}`).then(() => navigate("/"))}>
+    “${name}” and its ${plural(games_played, "game")} will be gone for good. Its archive would keep them.
+  <//>`;
+
+/**
+ * Asks before a step that cannot be undone. The harmless answer comes first, and so has the focus.
+ * @param {{title: string, no: string, yes: string, act: () => Promise<unknown>, onClose: () => void, children: Children}} props
+ */
+function Confirm({ title, no, yes, act, onClose, children }) {
   const { error, run } = useAction();
-  const remove = () => run(() => request("DELETE", `/api/experiments/${id}`).then(() => navigate("/")));
   return html`
-    <${Dialog} title="Delete this experiment?" onClose=${onClose}>
-      <p>“${name}” and its ${plural(games_played, "game")} will be gone for good. Its archive would keep them.</p>
+    <${Dialog} title=${title} onClose=${onClose}>
+      <p>${children}</p>
       <${Problem} error=${error} />
       <div class="row">
-        <button type="button" onClick=${onClose}>Keep it</button>
-        <button type="button" class="danger" onClick=${remove}>Delete for good</button>
+        <button type="button" onClick=${onClose}>${no}</button>
+        <button type="button" class="danger" onClick=${() => run(act)}>${yes}</button>
       </div>
     <//>`;
 }

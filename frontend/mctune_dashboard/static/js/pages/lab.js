@@ -1,16 +1,17 @@
 /** The position lab. Its address holds the position, the players and the job with their searches. */
 
 import { NetField } from "../form/sources.js";
+import { useAction } from "../lib/action.js";
 import { request } from "../lib/api.js";
 import { html, useState } from "../lib/preact.js";
-import { useAction, useResource } from "../lib/resource.js";
+import { useResource } from "../lib/resource.js";
 import { setQuery, useQuery } from "../lib/router.js";
 import { Board } from "../ui/board.js";
 import { Field, FileButton, LinesField, submitting } from "../ui/field.js";
 import { PageHead } from "../ui/parts.js";
 import { loaded, Problem, Warnings } from "../ui/states.js";
 import { moveIn, Stepper } from "../ui/stepper.js";
-import { chosenMoves, Searches } from "./searches.js";
+import { Candidates, chosenMoves, Searches } from "./searches.js";
 
 const USUAL_PLAYERS = ["standard", "softmax-2", "monotone-2"];
 const SIZES = Array.from({ length: 15 }, (_, index) => [String(index + 5), `${index + 5}×${index + 5}`]);
@@ -47,7 +48,8 @@ export function LabPage() {
     });
 
   return html`
-    <${PageHead} title="Position lab" headline="See why a rule wins: search one position with several, and watch them part." />
+    <${PageHead} title="Position lab" headline="See why a rule wins: search one position with several." />
+    <${Question} query=${query} position=${position(played.slice(0, at))} />
     <div class="split">
       <section class="card stack tight" aria-label="Position">
         ${loaded(replay, ({ size, positions, first }) => {
@@ -63,13 +65,11 @@ export function LabPage() {
           <button type="button" onClick=${() => change(CLEARED)}>Clear</button>
         <//>
         <${Problem} error=${move.error} />
-      </section>
-      <div class="stack">
-        <${Question} query=${query} position=${position(played.slice(0, at))} />
         <${SgfSource} />
-      </div>
+      </section>
+      <${Searches} job=${job && !analysis.stale ? analysis : undefined} searches=${searches} />
     </div>
-    <${Searches} job=${job && !analysis.stale ? analysis : undefined} searches=${searches} />`;
+    ${searches && html`<${Candidates} searches=${searches} />`}`;
 }
 
 /** @param {{query: URLSearchParams, position: Spec}} props */
@@ -90,9 +90,10 @@ function Question({ query, position }) {
     onChange: (/** @type {string} */ text) => change({ [key]: text }),
   });
   return html`
-    <form class="card stack" onSubmit=${submitting(search)}>
-      <${LinesField} label="Players" help="One a line, as in softmax-2, erwa:0.05 or standard:c=0.8."
+    <form class="card split" onSubmit=${submitting(search)}>
+      <${LinesField} rows=${3} wide=${false} label="Players" help="One a line, as in softmax-2, erwa:0.05 or standard:c=0.8."
         ...${bound("players")} items=${players} read=${String} write=${String} onChange=${setPlayers} />
+      <div class="stack">
       <div class="fields small">
         <${Field} label="Simulations" placeholder="1000" value=${sims} ...${bound("sims")} />
         <${Field} label="Komi" placeholder="7.5" value=${komi} ...${bound("komi")} />
@@ -102,6 +103,7 @@ function Question({ query, position }) {
       </div>
       ${!["players", "sims", "komi", "net"].includes(blamed) && html`<${Problem} error=${error} />`}
       <div class="row"><button type="submit" class="primary" aria-disabled=${String(busy)}>Search</button></div>
+      </div>
     </form>`;
 }
 
@@ -122,10 +124,11 @@ function SgfSource() {
   const open = (/** @type {File} */ upload) =>
     run(async () => show(await request("POST", "/api/sgf", upload), "0"));
   return html`
-    <section class="card stack tight">
-      <h2>Where positions come from</h2>
-      <p class="note">Click on the board, follow “Open in the lab” from any game, or open a record.</p>
-      <div class="row"><${FileButton} busy=${busy} onFile=${open}>Open an SGF file<//></div>
+    <div class="stack tight">
+      <div class="row apart">
+        <p class="note">Click to play, or start from a record.</p>
+        <${FileButton} busy=${busy} onFile=${open}>Open an SGF file<//>
+      </div>
       ${
         file.games.length > 1 &&
         html`<${Field} label="Game" value=${chosen} onChange=${(/** @type {string} */ index) => show(file, index)}
@@ -133,5 +136,5 @@ function SgfSource() {
       }
       <${Problem} error=${error} />
       <${Warnings} messages=${error ? [] : file.problems} />
-    </section>`;
+    </div>`;
 }

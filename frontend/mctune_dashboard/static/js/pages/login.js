@@ -1,6 +1,6 @@
+import { useAction } from "../lib/action.js";
 import { locked, request } from "../lib/api.js";
 import { html, useState } from "../lib/preact.js";
-import { useAction } from "../lib/resource.js";
 import { Field, submitting } from "../ui/field.js";
 import { PageHead } from "../ui/parts.js";
 

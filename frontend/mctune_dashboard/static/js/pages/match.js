@@ -43,7 +43,7 @@ function MatchReport({ match }) {
   return html`
     <div class="stack">
       <div class="card"><${Facts} items=${scoreFacts(match)} /></div>
-      <div class="grid">
+      <div class="grid thirds">
         <${Chart} title="Win rate" note="The player's running score, with its 95% interval."
           draw=${winRatePlot(match)} from=${[summary.games, match.games_planned]} waiting=${waiting} />
         ${
@@ -99,7 +99,7 @@ function gameFacts({ summary: { games }, tally, colours }) {
     [
       "Adjudicated",
       count(tally.adjudicated),
-      `wrong in ${count(tally.misjudged)} of ${count(tally.audited)} played on`,
+      `wrong in ${count(tally.misjudged)} of ${plural(tally.audited, "check")}`,
     ],
     ["Capped", count(tally.capped), "scored at the move limit"],
     ["Void", count(tally.void), "pairs that were replayed"],

@@ -1,8 +1,9 @@
+import { useAction } from "../lib/action.js";
 import { request } from "../lib/api.js";
 import { brief, plural, UNKNOWN } from "../lib/format.js";
 import { anyExperimentChanged } from "../lib/live.js";
 import { html, useState } from "../lib/preact.js";
-import { useAction, useResource } from "../lib/resource.js";
+import { useResource } from "../lib/resource.js";
 import { address, navigate } from "../lib/router.js";
 import { Field, submitting } from "../ui/field.js";
 import { Markdown } from "../ui/markdown.js";

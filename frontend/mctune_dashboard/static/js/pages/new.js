@@ -5,8 +5,9 @@ import { KIND_FORMS, SET_ELSEWHERE } from "../form/kinds.js";
 import { PlayerEditor } from "../form/player.js";
 import { errorAt, filled } from "../form/schema.js";
 import { NetInput, OpeningsInput, RecordsInput } from "../form/sources.js";
+import { useAction } from "../lib/action.js";
 import { html, useEffect, useRef, useState } from "../lib/preact.js";
-import { useAction, useResource } from "../lib/resource.js";
+import { useResource } from "../lib/resource.js";
 import { setQuery, useQuery } from "../lib/router.js";
 import { submitting } from "../ui/field.js";
 import { Choice, PageHead } from "../ui/parts.js";
@@ -110,6 +111,10 @@ function ExperimentForm({ catalogue, start }) {
             html`<section class="card stack"><h2>${title}</h2><${Inputs} form=${form} names=${names} /></section>`,
         )}
         <${MoreOptions} form=${form} names=${others} />
+        <div class="again stack tight">
+          ${error && html`<p class="problem">${error.message}</p>`}
+          <button type="submit" class="primary">Start</button>
+        </div>
       </div>
     </form>
     ${sharing && html`<${ShareDialog} experiment=${{ spec }} onClose=${() => setSharing(false)} />`}`;

@@ -1,6 +1,7 @@
+import { useAction } from "../lib/action.js";
 import { request } from "../lib/api.js";
 import { html } from "../lib/preact.js";
-import { useAction, useResource } from "../lib/resource.js";
+import { useResource } from "../lib/resource.js";
 import { address, navigate } from "../lib/router.js";
 import { Section } from "../ui/parts.js";
 import { loaded, Problem } from "../ui/states.js";
@@ -14,31 +15,35 @@ export async function startExperiment(spec) {
   navigate(`/experiments/${id}`);
 }
 
+/** The server lists the best ones to begin with first. */
+const FEATURED = 3;
+
 export function Presets() {
   /** @type {Resource<Preset[]>} */
   const presets = useResource("/api/presets");
   return html`
-    <${Section} title="Presets" note="Each starts with one click, and can be paused or cancelled.">
+    <${Section} title="Presets" note="One click starts each. Open it in the form first to see its cost, or to change it.">
       ${loaded(
         presets,
-        (all) =>
-          html`<div class="grid narrow">${all.map((preset) => html`<${PresetCard} ...${preset} />`)}</div>`,
+        (all) => html`
+          <div class="grid thirds">
+            ${all.slice(0, FEATURED).map((preset) => html`<${PresetEntry} preset=${preset} featured />`)}
+          </div>
+          <div class="card list">${all.slice(FEATURED).map((preset) => html`<${PresetEntry} preset=${preset} />`)}</div>`,
       )}
     <//>`;
 }
 
-/** @param {Preset} preset */
-function PresetCard({ id, title, description, spec }) {
+/** @param {{preset: Preset, featured?: boolean}} props */
+function PresetEntry({ preset: { id, title, description, spec }, featured }) {
   const { busy, error, run } = useAction();
   return html`
-    <article class="card stack tight">
-      <h3>${title}</h3>
-      <p class="note">${description}</p>
-      <${Problem} error=${error} />
+    <article class=${featured && "card stack tight"}>
+      <div><h3>${title}</h3><p class="note">${description}</p><${Problem} error=${error} /></div>
       <div class="row last">
-        <button type="button" aria-label="Start: ${title}" aria-disabled=${String(busy)}
+        <button type="button" class=${featured && "primary"} aria-label="Start: ${title}" aria-disabled=${String(busy)}
           onClick=${() => run(() => startExperiment(spec))}>Start</button>
-        <a class="note" aria-label="Adjust first: ${title}" href=${address("/new", { preset: id })}>Adjust first</a>
+        <a class="button" aria-label="Open in the form: ${title}" href=${address("/new", { preset: id })}>Open in the form</a>
       </div>
     </article>`;
 }

@@ -36,18 +36,16 @@ export function Searches({ job, searches }) {
   return html`
     <${Section} title=${state || verdict} note="On the board, each player's number marks its move.">
       <${Problem} error=${failure} />
-      <div class="grid">
-        <${Chart} title="Value" note="What each rule makes of the position as its search grows."
+      
+        <${Chart} title="Value" height=${230} note="What each rule makes of the position as its search grows."
           draw=${rootValuePlot(searches)} from=${[searches]} />
-        <${Chart} title="Chosen move" note="What each would play if it stopped there."
+        <${Chart} title="Chosen move" height=${230} note="What each would play if it stopped there."
           draw=${chosenMovePlot(searches)} from=${[searches]} />
-      </div>
-      <${Candidates} searches=${searches} />
     <//>`;
 }
 
 /** @param {{searches: SearchTrace[]}} props */
-function Candidates({ searches }) {
+export function Candidates({ searches }) {
   const byVisits = searches
     .flatMap(({ candidates }) => candidates)
     .toSorted((one, other) => other.visits - one.visits);
@@ -63,5 +61,8 @@ function Candidates({ searches }) {
     },
   }));
   const title = { title: "Move", cell: (/** @type {string} */ move) => move };
-  return html`<${Table} label="Candidate moves" columns=${[title, ...columns]} rows=${moves} />`;
+  return html`
+    <${Section} title="Candidate moves" note="The mover's chance after each, at the end of the search. The move chosen is bold.">
+      <${Table} label="Candidate moves" columns=${[title, ...columns]} rows=${moves} />
+    <//>`;
 }

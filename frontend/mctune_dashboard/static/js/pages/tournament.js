@@ -5,7 +5,7 @@ import { html } from "../lib/preact.js";
 import { navigate } from "../lib/router.js";
 import { Chart } from "../ui/chart.js";
 import { Section } from "../ui/parts.js";
-import { figures, Table } from "../ui/table.js";
+import { figures, scoreColumns, Table } from "../ui/table.js";
 
 /** @param {{experiment: Experiment<TournamentDetails>}} props */
 export function TournamentBody({ experiment: { details, games_played, status } }) {
@@ -37,7 +37,7 @@ export function TournamentBody({ experiment: { details, games_played, status } }
       <${Chart} title="Cross-table" draw=${heatPlot(details)} from=${from} waiting=${waiting} onPick=${open}
         note="The row's win rate against the column, with its 95% margin. * differs from 50% after Holm's correction."
         height=${80 + 52 * rows.length} minWidth=${150 + 72 * columns.length} />
-      <div class="grid">
+      <div class="stack">
         <${Chart} title="Ratings" note="Bradley–Terry, over ${players[anchor].name}, with 95% intervals."
           draw=${forestPlot(ratings, { title: "Elo" }, 0, signed)} height=${forestHeight(ratings.length)}
           from=${from} waiting=${waiting} />
@@ -75,13 +75,7 @@ function cellColumns(players, published) {
       cell: (cell) =>
         cell.match_id ? html`<a href="/matches/${cell.match_id}">${title(cell)}</a>` : title(cell),
     },
-    figures("Games", ({ summary }) => summary.games),
-    figures("Win rate", ({ summary }) => summary.win_rate, percent),
-    {
-      title: "95% interval",
-      kind: "number",
-      cell: ({ summary }) => span(summary.win_rate_low, summary.win_rate_high),
-    },
+    ...scoreColumns,
     ...theirs,
     figures("p", (cell) => cell.p_value, pValue),
     figures("Holm's p", (cell) => cell.holm_p_value, pValue),

@@ -1,1 +1,77 @@
-export const TrainingBody = () => null;
+import { shareAxis } from "../charts/marks.js";
+import { learningPlot, strengthPlot } from "../charts/training.js";
+import { count, percent, plural, UNKNOWN, words } from "../lib/format.js";
+import { html } from "../lib/preact.js";
+import { address } from "../lib/router.js";
+import { Chart } from "../ui/chart.js";
+import { Facts, Section } from "../ui/parts.js";
+import { Warnings } from "../ui/states.js";
+import { scoreColumns, Table } from "../ui/table.js";
+
+/** @type {[title: string, measure: keyof Losses, note: string, yaxis: Axis][]} */
+const CURVES = [
+  ["Policy loss", "policy", "How well it predicts moves. Lower is better.", { title: "Cross-entropy, nats" }],
+  [
+    "Value loss",
+    "value",
+    "How well it predicts the winner. Lower is better.",
+    { title: "Cross-entropy, nats" },
+  ],
+  ["Accuracy", "accuracy", "How often its first choice is the target's.", shareAxis("Moves predicted")],
+];
+
+/** @type {Column<Strength>[]} */
+const COLUMNS = [
+  {
+    title: "Match",
+    cell: ({ round, against, match_id }) =>
+      html`<a href="/matches/${match_id}">Round ${round} against round ${against}</a>`,
+  },
+  ...scoreColumns,
+];
+
+/** @param {{experiment: Experiment<TrainingDetails>}} props */
+export function TrainingBody({ experiment: { details, games_played, warnings } }) {
+  const { rounds, strengths, net, recipe, source } = details;
+  const played = strengths.filter(({ summary }) => summary.games);
+  return html`
+    <div class="stack">
+      <${Warnings} messages=${source?.warnings.filter((warning) => !warnings.includes(warning))} />
+      <div class="card"><${Facts} items=${trainingFacts(details)} /></div>
+      ${
+        net &&
+        html`
+          <div class="card row apart">
+            <p>The finished net is <a href="/nets/${net}">${net}</a>.</p>
+            <a class="button primary" href=${address("/new", { net, size: recipe?.shape.size })}>Run a study on it</a>
+          </div>`
+      }
+      <div class="grid">
+        ${CURVES.map(
+          ([title, measure, note, yaxis]) => html`
+            <${Chart} title=${title} note=${note} draw=${learningPlot(rounds, measure, yaxis)} from=${[rounds.length]}
+              waiting=${!rounds.length && "Waiting for the first round to end."} />`,
+        )}
+        <${Chart} title="Strength" note="Each tested checkpoint against the one before, with 95% intervals."
+          draw=${strengthPlot(played)} from=${[games_played, played.length]}
+          waiting=${!played.length && "No checkpoint has been tested."} />
+      </div>
+    </div>
+    ${played.length > 0 && html`<${Section} title="Test matches"><${Table} label="Test matches" columns=${COLUMNS} rows=${played} /><//>`}`;
+}
+
+/**
+ * @param {TrainingDetails} training
+ * @returns {import("../ui/parts.js").FactList}
+ */
+function trainingFacts({ phase, recipe, source, rounds, samples, games_read }) {
+  const { size, blocks, filters } = recipe?.shape ?? {};
+  return [
+    ["Phase", words(phase), phase === "reading" && `${plural(games_read, "game")} so far`],
+    ["Rounds", count(rounds.length), recipe && `of ${count(recipe.rounds)}`],
+    ["Samples", count(samples), recipe && `of ${count(recipe.samples)}`],
+    ["Held-out accuracy", percent(rounds.at(-1)?.held_out.accuracy)],
+    ["Net", recipe ? `${blocks} × ${filters}` : UNKNOWN, recipe && `blocks × filters, on ${size}×${size}`],
+    source && ["Recorded games", count(source.games), plural(source.positions, "position")],
+  ];
+}

@@ -1,9 +1,9 @@
 /** A study's table of trials, and the two ways to add to it. */
 
+import { useAction } from "../lib/action.js";
 import { request } from "../lib/api.js";
 import { brief, count, fixed, percent, span, UNKNOWN } from "../lib/format.js";
 import { html, useState } from "../lib/preact.js";
-import { useAction } from "../lib/resource.js";
 import { Field, submitting, toNumber } from "../ui/field.js";
 import { Dialog, Section } from "../ui/parts.js";
 import { Empty, Problem } from "../ui/states.js";
@@ -50,9 +50,19 @@ export function TrialsSection({ experiment, reload }) {
 
 /** @param {{label: string, trials: TrialView[]}} props */
 export function TrialsTable({ label, trials }) {
-  /** @param {number | null | undefined} value */
-  const parameter = (value) =>
-    Number.isInteger(value) || Math.abs(value ?? 0) < 0.1 ? brief(value) : fixed(value);
+  /** @param {string} name */
+  function parameter(name) {
+    const values = trials.map(({ params }) => params[name]);
+    const largest = Math.max(...values.map(Math.abs));
+    const digits = values.every(Number.isInteger)
+      ? 0
+      : Math.max(0, Math.min(8, 2 - Math.floor(Math.log10(largest))));
+    return figures(
+      name,
+      (/** @type {TrialView} */ trial) => trial.params[name],
+      (value) => fixed(value, digits),
+    );
+  }
   /** @type {Column<TrialView>[]} */
   const columns = [
     {
@@ -75,9 +85,7 @@ export function TrialsTable({ label, trials }) {
       cell: ({ low, high }) => (low == null ? UNKNOWN : span(low, high)),
     },
     figures("Model", ({ estimate }) => estimate, percent),
-    ...Object.keys(trials[0]?.params ?? {}).map((name) =>
-      figures(name, (/** @type {TrialView} */ trial) => trial.params[name], parameter),
-    ),
+    ...Object.keys(trials[0]?.params ?? {}).map(parameter),
   ];
   return html`
     <${Table} label=${label} columns=${columns} rows=${trials} rowKey=${(/** @type {TrialView} */ trial) => trial.number} />`;

@@ -142,7 +142,7 @@ function styled({ xaxis, yaxis, ...layout }, colours, height) {
       bordercolor: colours.edge,
       font: { ...font, color: colours.text },
     },
-    legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", traceorder: "normal" },
+    legend: { orientation: "h", xref: "container", x: 0, y: 1.02, yanchor: "bottom", traceorder: "normal" },
     xaxis: axis({ showgrid: false, showline: true, ...xaxis }),
     yaxis: axis(yaxis),
     ...layout,

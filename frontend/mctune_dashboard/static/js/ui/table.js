@@ -1,4 +1,4 @@
-import { count } from "../lib/format.js";
+import { count, percent, span, UNKNOWN } from "../lib/format.js";
 import { html, useMemo, useState } from "../lib/preact.js";
 
 /**
@@ -7,6 +7,7 @@ import { html, useMemo, useState } from "../lib/preact.js";
  * @property {string} title
  * @property {(row: Row) => Children} cell
  * @property {(row: Row) => number | string | null | undefined} [sort] makes the column sortable
+ * @property {boolean} [optional] left out on a narrow screen
  * @property {"number" | "text" | "wrapped"} [kind] numbers are set right; text wraps, and is given room
  */
 
@@ -27,6 +28,17 @@ export const figures = (title, value, format = count) => ({
   kind: "number",
 });
 
+/** @type {Column<{summary: Summary | null}>[]} A match's result, for rows that have one. */
+export const scoreColumns = [
+  figures("Games", ({ summary }) => summary?.games),
+  figures("Win rate", ({ summary }) => summary?.win_rate, percent),
+  {
+    title: "95% interval",
+    kind: "number",
+    cell: ({ summary }) => (summary ? span(summary.win_rate_low, summary.win_rate_high) : UNKNOWN),
+  },
+];
+
 /**
  * Sorts by any column, and shows a page at a time so that thousands of rows stay quick.
  * @template Row
@@ -40,15 +52,16 @@ export function Table({ label, columns, rows, rowKey }) {
   const start = offset < rows.length ? offset : 0;
 
   /** @param {Column<Row>} column */
-  function heading({ title, sort, kind }) {
-    if (!sort) return html`<th scope="col" class=${kind}>${title}</th>`;
+  function heading(column) {
+    const { title, sort, kind } = column;
+    if (!sort) return html`<th scope="col" class=${classOf(column)}>${title}</th>`;
     const sign = title === order.title ? order.sign : 0;
     const toggle = () => {
       setOrder({ title, sign: -sign || (kind === "number" ? -1 : 1) });
       setOffset(0);
     };
     return html`
-      <th scope="col" class=${kind} aria-sort=${["descending", undefined, "ascending"][sign + 1]}>
+      <th scope="col" class=${classOf(column)} aria-sort=${["descending", undefined, "ascending"][sign + 1]}>
         <button type="button" onClick=${toggle}>
           ${title}${sign !== 0 && html`<span aria-hidden="true">${sign > 0 ? "↑" : "↓"}</span>`}
         </button>
@@ -63,7 +76,7 @@ export function Table({ label, columns, rows, rowKey }) {
           ${ordered.slice(start, start + PAGE_ROWS).map(
             (row) => html`
               <tr key=${rowKey?.(row)}>
-                ${columns.map((column) => html`<td class=${column.kind}>${column.cell(row)}</td>`)}
+                ${columns.map((column) => html`<td class=${classOf(column)}>${column.cell(row)}</td>`)}
               </tr>`,
           )}
         </tbody>
@@ -71,6 +84,9 @@ export function Table({ label, columns, rows, rowKey }) {
     </div>
     <${Pager} label=${label} offset=${start} total=${rows.length} onChange=${setOffset} />`;
 }
+
+/** @param {{kind?: string, optional?: boolean}} column */
+const classOf = ({ kind = "", optional }) => (optional ? `${kind} optional` : kind);
 
 /** @param {{label: string, offset: number, total: number, onChange: (offset: number) => void}} props */
 export function Pager({ label, offset, total, onChange }) {

@@ -1,0 +1,123 @@
+"""Chromium, and the dashboard as a user sees it."""
+
+from contextlib import contextmanager
+from pathlib import Path
+
+from playwright.sync_api import expect, sync_playwright
+
+from tests.programs import find_program
+
+ROOT = Path(__file__).parents[2]
+#: A worker's first job compiles the engine, perhaps on a busy machine.
+PATIENCE_MS = 240_000
+#: Markup for HTML, Plotly, LaTeX and a shell.
+HOSTILE = """<img src=x onerror="alert(1)"><a href='/nets'>$(x)</a> & %{x} \\input{y}_#"""
+
+_FLAGS = [
+    *("--disable-gpu", "--disable-quic", "--disable-sync"),
+    *("--disable-background-networking", "--disable-component-update"),
+    # The dashboard must work offline.
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+]
+
+expect.set_options(timeout=PATIENCE_MS)
+
+
+@contextmanager
+def chromium():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=find_program("chromium"), args=_FLAGS)
+
+
+class Tab:
+    """A page of the dashboard that notes every error in its console."""
+
+    def __init__(self, browser, url, **options):
+        options = {"viewport": {"width": 1280, "height": 900}} | options
+        self.context = browser.new_context(
+            base_url=url, permissions=["clipboard-read", "clipboard-write"], **options
+        )
+        self.context.set_default_timeout(PATIENCE_MS)
+        self.page = self.context.new_page()
+        self.errors, self._expected = [], ()
+        self.page.on("console", lambda message: message.type == "error" and self._note(message.text))
+        self.page.on("pageerror", lambda error: self._note(error.stack or error.message))
+        self.page.on(
+            "dialog", lambda dialog: (self._note(f"a script ran: {dialog.message}"), dialog.dismiss())
+        )
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.context.close()
+        assert self.errors == []
+
+    def _note(self, text):
+        if not any(part in text for part in self._expected):
+            self.errors.append(text)
+
+    def allow(self, *parts):
+        """Chromium logs every refused request as an error, even one that a test asks for."""
+        self._expected += parts
+
+    def open(self, path):
+        self.page.goto(path)
+        self.settle()
+
+    def settle(self):
+        """Wait until the page has its data, and every chart is drawn."""
+        expect(self.page.locator("main > *").first).to_be_visible()
+        self.page.locator(
+            "main:not(:has(.loading, .canvas > div:empty)):not(:has-text('Loading…'))"
+        ).wait_for()
+
+    @property
+    def headline(self):
+        return self.page.locator(".headline")
+
+    def button(self, name):
+        return self.page.get_by_role("button", name=name, exact=True)
+
+    def link(self, name):
+        return self.page.get_by_role("link", name=name, exact=True)
+
+    def field(self, label):
+        return self.page.get_by_label(label, exact=True).and_(self.page.locator("input, select, textarea"))
+
+    def fill(self, **texts):
+        """Each keyword is a label, with underscores for its spaces."""
+        for label, text in texts.items():
+            self.field(label.replace("_", " ")).fill(str(text))
+
+    def from_menu(self, menu, item):
+        self.page.locator("summary", has_text=menu).click()
+        self.page.locator(".menu").get_by_text(item, exact=True).click()
+
+    def chart(self, title):
+        return self.page.get_by_role("figure", name=title, exact=True)
+
+    def plot(self, title):
+        return self.chart(title).locator(".js-plotly-plot")
+
+    def traces(self, title):
+        """What a chart draws, by the names of its traces."""
+        return {trace.get("name"): trace for trace in self.plot(title).evaluate("plot => plot.data")}
+
+    def rows(self, table):
+        return self.page.get_by_role("table", name=table, exact=True).locator("tbody tr")
+
+    def download(self, act):
+        with self.page.expect_download() as started:
+            act()
+        return started.value.path().read_bytes()
+
+    def upload(self, button, name, content):
+        with self.page.expect_file_chooser() as chooser:
+            self.button(button).click()
+        chooser.value.set_files({"name": name, "mimeType": "application/octet-stream", "buffer": content})
+
+    def experiment_id(self):
+        """That of the experiment whose page is about to be shown."""
+        self.page.locator("summary", has_text="Download").wait_for()
+        return int(self.page.url.rpartition("/")[2])

@@ -1,0 +1,99 @@
+"""The form for a new experiment."""
+
+import re
+import tomllib
+
+import pytest
+from playwright.sync_api import expect
+
+import mctune
+from tests.servers import wait_until
+
+pytestmark = pytest.mark.needs("chromium")
+
+
+def as_toml(tab):
+    tab.button("Copy as TOML or a command").click()
+    text = tab.page.locator("dialog pre").first.inner_text()
+    tab.button("Close").click()
+    return tomllib.loads(text)
+
+
+def test_the_preview_follows_the_knots(tab):
+    tab.open("/new?kind=match&player=monotone:-2,-3,-1")
+    tab.field("Knot p1").fill("0.5")
+    expect(tab.field("Player")).to_have_value("monotone:-2,0.5,-1")
+    tab.button("Add a knot").click()
+
+    last = mctune.Profile([-2, 0.5, -1, -1], horizon=64, start=1.0)(64)
+    wait_until(
+        lambda: tab.traces("w(n) of the player")["This player"]["y"][-1] == pytest.approx(last, rel=1e-4)
+    )
+
+
+def test_a_rule_brings_its_own_fields_and_help(tab):
+    tab.open("/new?kind=match")
+    tab.field("Rule").first.select_option("coulom")
+    expect(tab.field("x")).to_have_accessible_description(re.compile("The mean's weight"))
+    tab.fill(Player="coulom:2,16")
+    expect(tab.field("y")).to_have_value("16")
+    tab.fill(y=4)
+    tab.page.get_by_text("Search settings").first.click()
+    tab.field("c").first.fill("0.8")
+    expect(tab.field("Player")).to_have_value("coulom:x=2,y=4,c=0.8")
+    expect(tab.page.get_by_role("region", name="Plan")).to_contain_text("200 games")
+
+
+@pytest.mark.parametrize(
+    ("label", "text", "cause"),
+    [
+        ("Family", "sofmax", "did you mean softmax"),
+        ("Board size", "4", "5"),
+        ("Priority", "high", "integer|whole"),
+    ],
+)
+def test_an_error_stands_beside_its_field_and_nothing_is_stored(tab, server, label, text, cause):
+    tab.allow("422")
+    before = len(server.get("/experiments"))
+    tab.open("/new")
+    tab.page.get_by_text("More options").click()
+    tab.field(label).fill(text)
+    with tab.page.expect_response("**/api/experiments"):
+        tab.button("Start the study").click()
+    expect(tab.field(label)).to_have_attribute("aria-invalid", "true")
+    expect(tab.field(label)).to_have_accessible_description(re.compile(cause))
+    assert len(server.get("/experiments")) == before
+
+
+def test_a_clone_of_any_kind_has_the_same_specification(tab, server, finished):
+    for experiment in finished.values():
+        tab.open(f"/experiments/{experiment['id']}")
+        tab.from_menu("More", "Clone")
+        expect(tab.field("Notes")).to_have_value(experiment["notes"])
+        with tab.page.expect_response("**/api/experiments") as posted:
+            tab.button(f"Start the {experiment['kind']}").click()
+        clone = posted.value.json()
+        server.http.delete(f"/api/experiments/{clone['id']}")
+        tab.allow("404")
+        assert clone["spec"] == experiment["spec"]
+
+
+def test_lists_tests_and_openings_reach_the_specification(tab):
+    tab.open("/new?kind=match")
+    tab.page.get_by_label("SPRT").and_(tab.page.locator("input")).check()
+    tab.field("Elo under H1").fill("35")
+    assert as_toml(tab)["sprt"] == {"elo1": 35}
+
+    tab.button("Tournament").click()
+    tab.fill(Players="", Pairings="erwa:0.1 v standard:c=0.8 : 0.51\n\nsoftmax-1 v gax")
+    tab.page.get_by_text("More options").click()
+    tab.upload(
+        "Upload an SGF file or archive", "two.sgf", b"(;SZ[9];B[ee];W[cc])(;SZ[9];B[gg])(;SZ[19];B[dd])"
+    )
+    expect(tab.page.get_by_role("group", name="Openings")).to_contain_text("the file: its board is 19×19")
+    spec = as_toml(tab)
+    assert spec["openings"] == [{"moves": "E5 C7"}, {"moves": "G3"}]
+    assert spec["pairings"] == [
+        {"player": "erwa:0.1", "opponent": "standard:c=0.8", "published": 0.51},
+        {"player": "softmax-1", "opponent": "gax"},
+    ]

@@ -1,0 +1,88 @@
+"""Live updates, lost connections and the token."""
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.driver import Tab
+from tests.servers import Server, wait_until
+
+pytestmark = pytest.mark.needs("chromium")
+
+
+def test_an_update_keeps_zoom_focus_and_scroll(tab, server):
+    match_id = server.create(kind="match", player="softmax-2", sims=4, games=100_000)
+    server.wait_for_games(match_id, 60)
+    server.act(match_id, "pause")
+    tab.open(f"/experiments/{match_id}")
+    page, plot = tab.page, tab.plot("Win rate")
+    area = plot.locator(".nsewdrag")
+    area.drag_to(
+        area, source_position={"x": 60, "y": 20}, target_position={"x": 200, "y": 120}, force=True, steps=5
+    )
+    tab.button("Copy the player").focus()
+
+    def view():
+        ranges = plot.evaluate("plot => [plot._fullLayout.xaxis.range, plot._fullLayout.yaxis.range]")
+        return *ranges, round(plot.bounding_box()["y"])
+
+    wait_until(lambda: view()[0][0] > 0, "the zoom")
+    page.evaluate("scrollTo(0, 300)")
+    before, games = view(), tab.traces("Win rate")["Win rate"]["x"][-1]
+    server.act(match_id, "resume")
+    wait_until(lambda: tab.traces("Win rate")["Win rate"]["x"][-1] > games, "the chart to move")
+    after = view()
+    server.act(match_id, "cancel")
+    assert after == before
+    expect(tab.button("Copy the player")).to_be_focused()
+
+
+def test_a_new_server_asks_for_its_token_once_and_a_lost_connection_heals(browser, tmp_path):
+    with (
+        Server(tmp_path, workers=0, env={"MCTUNE_TOKEN": "open-sesame"}) as server,
+        Tab(browser, server.url) as tab,
+    ):
+        tab.allow("401", "net::ERR_")
+        tab.open("/compare")
+        tab.fill(Token="wrong")
+        tab.button("Sign in").click()
+        expect(tab.field("Token")).to_have_accessible_description(re.compile("not this server's token"))
+        tab.fill(Token="open-sesame")
+        tab.button("Sign in").click()
+        expect(tab.page.get_by_text("Nothing to compare yet")).to_be_visible()
+        tab.link("Workers").click()
+        expect(tab.headline).to_have_text("No worker is connected.")
+
+        tab.open("/")
+        expect(tab.page.get_by_text("No experiments yet")).to_be_visible()
+        server.kill()
+        notice = tab.page.get_by_text("The connection to the server is lost")
+        expect(notice).to_be_visible()
+        expect(tab.page.get_by_text("No experiments yet")).to_be_visible()
+
+        server.start()
+        server.create(kind="match", player="standard", name="While you were away")
+        expect(tab.link("While you were away")).to_be_visible()
+        expect(notice).to_be_hidden()
+
+
+def test_a_first_visit_offers_the_recorded_study_which_is_stored_once_and_can_be_passed_on(browser, tmp_path):
+    with Server(tmp_path, workers=0) as server, Tab(browser, server.url) as tab:
+        tab.open("/")
+        assert server.get("/experiments") == []
+        tab.button("Explore it").click()
+        study = server.experiment(tab.experiment_id())
+        expect(tab.headline).to_have_text(server.get("/recorded-study")["headline"])
+        expect(tab.page.locator("header .badge")).to_have_text(["finished", "recorded"])
+        assert server.http.post("/api/recorded-study").json() == {"id": study["id"]}
+        tab.link("Confirmation 1").click()
+        tab.link("Pair 0").click()
+        expect(tab.page.locator(".board")).to_have_count(2)
+
+        match_id = server.create(kind="match", player="standard", name="On its way")
+        tab.open(f"/experiments/{match_id}")
+        archive = tab.download(lambda: tab.from_menu("Download", "Everything (archive)"))
+        tab.link("Experiments").click()
+        tab.upload("Import an archive", "match.zip", archive)
+        expect(tab.page.locator("header .badge")).to_have_text(["paused", "recorded"])
