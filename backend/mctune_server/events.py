@@ -1,6 +1,7 @@
 """Tells browsers what has changed. An event carries no data: pages fetch again what they show."""
 
 import threading
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -19,6 +20,8 @@ class Events:
 
     def __init__(self, database: Database) -> None:
         self.closed = False
+        #: Counts each experiment's committed changes.
+        self.revisions: Counter[int] = Counter()
         self._lock = threading.Lock()
         self._gathered: dict[object, Changes] = {}
         event.listen(database.writers, "after_flush", self._notice)
@@ -71,7 +74,11 @@ class Events:
                 changes.jobs.add(row.id)
             elif isinstance(row, WorkerRow):
                 changes.workers |= _is_news(row)
-        after_commit(db, partial(self.announce, **dict(changes)))
+        after_commit(db, partial(self._publish, changes))
+
+    def _publish(self, changes: Changes) -> None:
+        self.revisions.update(changes.experiments)
+        self.announce(**dict(changes))
 
 
 def _is_news(worker: WorkerRow) -> bool:

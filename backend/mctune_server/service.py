@@ -31,6 +31,7 @@ from mctune_server.store.ownership import Ownership
 from mctune_server.store.tables import ExperimentRow, JobRow
 from mctune_server.store.upgrade import upgrade
 from mctune_server.views.experiments import experiment_view
+from mctune_server.views.pages import Pages
 from mctune_server.views.responses import ExperimentView
 
 
@@ -45,6 +46,7 @@ class Service:
             self._open_store(stack)
             self.nets = NetLibrary(settings.data / "nets")
             self.events = Events(self.database)
+            self.pages = Pages(self.view, self.events)
             self.scheduler = Scheduler(self)
             self.dispatcher = Dispatcher(
                 self.database, self.nets, settings.lease_seconds, self.scheduler.poke
@@ -102,6 +104,7 @@ class Service:
         """A transaction on one experiment, which is advanced soon after."""
         with self.database.writing() as db:
             yield self.desk(db, get_row(db, ExperimentRow, experiment_id))
+        self.pages.outdate(experiment_id)
         self.scheduler.poke(experiment_id)
 
     def view(self, experiment_id: int) -> ExperimentView:

@@ -12,6 +12,7 @@ from mctune.play.openings import read_openings
 from mctune.specs.games import Opening
 from mctune_server.views.responses import Changes
 from tests.server.bench import MATCH, made_up_pair
+from tests.servers import wait_until
 
 HOSTILE = '=HYPERLINK("x") <b>]\\;B[aa] ../é囲碁\r\nSet-Cookie: a=b'
 
@@ -142,6 +143,20 @@ def test_own_openings_come_back_as_the_replay_command_reads_them(shared_bench, t
     [result] = shared_bench.table(experiment, "results.csv")
     assert result["command"].endswith("--opening-moves 3 --openings openings.sgf")
     assert read_openings(file, 5, 3) == (tuple(Opening(**opening) for opening in openings), [])
+
+
+def test_a_large_page_may_lag_behind_its_games_but_not_behind_its_user(bench, monkeypatch):
+    monkeypatch.setattr("mctune_server.views.pages.LARGE_BYTES", 0)
+    experiment, worker = bench.match(), bench.worker()
+    job = worker.claim()
+    assert bench.experiment(experiment)["games_played"] == 0
+    worker.report(job, pairs=[made_up_pair(0)])
+    with bench.service.events.listening() as news:
+        assert bench.experiment(experiment)["games_played"] == 0
+        assert wait_until(lambda: next(news)) == Changes(experiments={experiment})
+    assert bench.experiment(experiment)["games_played"] == 2
+    bench.http.patch(f"/api/experiments/{experiment}", json={"name": "new"})
+    assert bench.experiment(experiment)["name"] == "new"
 
 
 def test_listeners_hear_what_was_committed(bench):

@@ -39,8 +39,8 @@ def read_csv(path):
 
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("commands")
-    (folder / "plugins").mkdir()
+    folder = tmp_path_factory.mktemp("commands") / "Zoë; 100%25 #1"
+    (folder / "plugins").mkdir(parents=True)
     with Server(folder, workers=2, env=TOKEN | {"MCTUNE_PLUGINS": folder / "plugins"}) as server:
         yield server
 

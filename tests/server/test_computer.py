@@ -27,7 +27,7 @@ def call():
 
 def test_results_and_errors_come_from_another_process(call):
     assert call(os.getpid) not in (os.getpid(), None)
-    with pytest.raises(ValueError, match="domain|nonnegative"):
+    with pytest.raises(ValueError, match=r"domain|nonnegative"):
         call(math.sqrt, -1)
 
 

@@ -1,6 +1,9 @@
 """Who gets which job, and what becomes of jobs that fail."""
 
+import errno
 from collections import Counter
+from contextlib import suppress
+from unittest.mock import Mock
 
 import pytest
 
@@ -157,6 +160,15 @@ def test_a_kind_that_raises_fails_its_own_experiment(bench, monkeypatch):
     monkeypatch.setattr(KINDS["match"], "advance", lambda *_: 1 / 0)
     bench.service.scheduler.step()
     assert bench.experiment(experiment)["error"] == "ZeroDivisionError: division by zero"
+
+
+@pytest.mark.parametrize(("code", "status"), [(errno.ENOSPC, "queued"), (errno.ENOENT, "failed")])
+def test_a_full_disk_fails_no_experiment_but_a_lost_file_does(bench, monkeypatch, code, status):
+    experiment = bench.match()
+    monkeypatch.setattr(KINDS["match"], "advance", Mock(side_effect=OSError(code, "trouble")))
+    with suppress(OSError):
+        bench.service.scheduler.step()
+    assert bench.experiment(experiment)["status"] == status
 
 
 def test_a_pause_freezes_the_figures_and_loses_no_game(bench):

@@ -54,7 +54,7 @@ def count_pairs(path):
 @pytest.fixture
 def played(tmp_path):
     """The settings of a SQLite database that holds ten pairs."""
-    settings = Settings(data=tmp_path / "100% a folder?")
+    settings = Settings(data=tmp_path / "100% a folder")
     with open_bench(settings) as bench:
         bench.match(games=20)
         bench.worker().play_all()

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from multiprocessing.connection import Connection
 from pathlib import Path
-from urllib.parse import urlsplit
+from urllib.parse import unquote, urlsplit
 
 import psutil
 
@@ -52,7 +52,7 @@ def join(
     return Config(
         server=client.url,
         token=settings.token,
-        broker_url=settings.broker_url or _as_seen_from_here(welcome.broker_url, client.url),
+        broker_url=settings.broker_url or broker_from_here(welcome.broker_url, client.url),
         data=settings.data,
         beat_seconds=welcome.beat_seconds,
         name=(name or socket.gethostname())[:100],
@@ -104,10 +104,10 @@ def _keep(config: Config, lifeline: Connection, stopping: threading.Event) -> No
         stopping.wait(pause)
 
 
-def _as_seen_from_here(broker_url: str, server_url: str) -> str:
+def broker_from_here(broker_url: str, server_url: str) -> str:
     """The server's broker, which the server may know by an address that means something else here."""
     if broker_url.startswith("sqla+sqlite:///"):
-        if not Path(broker_url.removeprefix("sqla+sqlite:///")).is_file():
+        if not Path(unquote(broker_url.removeprefix("sqla+sqlite:///"))).is_file():
             raise InputError(
                 "the server's broker is a file on its own machine. For workers on other machines, "
                 "start the server with MCTUNE_BROKER_URL=redis://:PASSWORD@HOST:6379"

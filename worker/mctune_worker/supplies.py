@@ -27,8 +27,10 @@ class Supplies:
         """Make sure that the library's weights under this hash really have it."""
         if net not in self._proven and not self._has_net(net):
             with self._downloaded(f"/nets/{net}/export?format=safetensors") as file:
-                with suppress(InputError):
+                try:
                     self.nets.add(file)
+                except InputError as error:
+                    raise MctuneError(f"the server's file of the net {net} is damaged: {error}") from None
             if not self._has_net(net):
                 raise MctuneError(f"the weights that this worker has for the net {net} are not that net's")
         self._proven.add(net)

@@ -40,9 +40,9 @@ def list_experiments(db: Reading, service: TheService) -> list[ExperimentEntry]:
     return experiment_entries(db, service.waker.trouble)
 
 
-@router.get("/experiments/{experiment_id}")
-def read_experiment(experiment_id: Id, service: TheService) -> ExperimentView:
-    return service.view(experiment_id)
+@router.get("/experiments/{experiment_id}", response_model=ExperimentView)
+def read_experiment(experiment: TheExperiment, service: TheService) -> Response:
+    return Response(service.pages.body(experiment.id, experiment.status), media_type="application/json")
 
 
 @router.get("/experiments/{experiment_id}/status")

@@ -1,5 +1,6 @@
 """Every refusal has the same body, which names the field and the cause."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -67,4 +68,6 @@ def _complaint(error: Mapping[str, Any]) -> tuple[str, str | None]:
         del path[0]
     cause = "there is no such field" if error["type"] == "extra_forbidden" else error["msg"]
     cause = cause.removeprefix("Value error, ")
+    if isinstance(error.get("input"), str):
+        cause = re.sub("item(s?) after validation", r"character\1", cause)
     return cause[:1].lower() + cause[1:], ".".join(map(str, path)) or None

@@ -4,6 +4,7 @@ import logging
 import sqlite3
 import threading
 from contextlib import closing, suppress
+from urllib.parse import quote
 
 from celery import Celery
 from kombu import Queue
@@ -25,7 +26,7 @@ def broker_url(settings: Settings) -> str:
         path = settings.data.resolve() / "broker.db"
         with closing(sqlite3.connect(path)) as broker:
             broker.execute("PRAGMA journal_mode = WAL")
-        return f"sqla+sqlite:///{path}"
+        return f"sqla+sqlite:///{quote(path.as_posix(), safe='/:')}"
     if not settings.broker_url.startswith(("redis://", "rediss://", "sqla+")):
         raise InputError("expected redis://:PASSWORD@HOST:PORT/0", "MCTUNE_BROKER_URL")
     return settings.broker_url

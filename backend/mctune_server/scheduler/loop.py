@@ -10,7 +10,7 @@ from mctune_server.experiments.registry import KINDS
 from mctune_server.scheduler import workforce
 from mctune_server.scheduler.backlog import active_experiments
 from mctune_server.scheduler.housekeeping import sweep
-from mctune_server.store.database import OUTAGES, describe_outage
+from mctune_server.store.database import OUTAGES, describe_outage, is_outage
 from mctune_server.store.tables import ExperimentRow
 
 if TYPE_CHECKING:
@@ -72,9 +72,9 @@ class Scheduler(threading.Thread):
                 if experiment and experiment.is_active:
                     kind = KINDS[experiment.kind]
                     kind.advance(kind.resolved_of(experiment), self._service.desk(db, experiment))
-        except OUTAGES:
-            raise
         except Exception as error:
+            if is_outage(error):
+                raise
             if not isinstance(error, MctuneError):
                 log.exception("Experiment %d failed", experiment_id)
             cause = str(error) if isinstance(error, MctuneError) else f"{type(error).__name__}: {error}"

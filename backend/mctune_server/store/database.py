@@ -1,5 +1,6 @@
 """Connections and transactions, the same on SQLite and PostgreSQL."""
 
+import errno
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -18,6 +19,7 @@ RowT = TypeVar("RowT", bound=Row)
 
 #: What a full disk or an absent database raises. It is nobody's failure: the same work is tried again later.
 OUTAGES = (OperationalError, InterfaceError, OSError)
+_SHORTAGES = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EMFILE, errno.ENOMEM)
 
 
 class Database:
@@ -72,6 +74,11 @@ def database_url(settings: Settings) -> URL:
     if url.drivername == "sqlite" and url.database not in (None, "", ":memory:"):
         return url
     raise InputError("expected sqlite:///PATH or postgresql://USER:PASSWORD@HOST/NAME", "MCTUNE_DATABASE_URL")
+
+
+def is_outage(error: Exception) -> bool:
+    """Unlike a missing file, say, which waiting will not bring back."""
+    return isinstance(error, OUTAGES) and (not isinstance(error, OSError) or error.errno in _SHORTAGES)
 
 
 def describe_outage(error: Exception) -> str:

@@ -1,12 +1,11 @@
 """Counting pairs: each once, and in scheduled order."""
 
 import hashlib
-from collections.abc import Iterable
-from itertools import takewhile
+from collections.abc import Iterable, Sequence
 from typing import Any
 
-from sqlalchemy import Select, delete, func, literal_column, select, update
-from sqlalchemy.orm import Session
+from sqlalchemy import Select, and_, bindparam, delete, func, literal_column, select, update
+from sqlalchemy.orm import Session, aliased
 
 from mctune.specs.games import Opening, PairResult
 from mctune_server.store.tables import ExperimentRow, JobRow, MatchRow, PairRow
@@ -17,6 +16,24 @@ IS_COUNTED = PairRow.status == literal_column("'counted'")
 _HISTORY_POINTS = 200
 _PAGE = 256
 
+# Built once: every report runs them, and building one takes longer than running it.
+_IN_RANGE = and_(
+    PairRow.match_id == bindparam("match"),
+    IS_COUNTED,
+    PairRow.number >= bindparam("start"),
+    PairRow.number < bindparam("stop"),
+)
+_NUMBERS = select(PairRow.number).where(_IN_RANGE)
+_twin = aliased(PairRow)
+_FIRST_USE = select(func.min(_twin.number)).where(
+    _twin.match_id == PairRow.match_id, _twin.opening == PairRow.opening
+)
+_RESULTS = (
+    select(PairRow.result, PairRow.number > _FIRST_USE.scalar_subquery())
+    .where(_IN_RANGE)
+    .order_by(PairRow.number)
+)
+
 
 def counted_pairs(match_id: int) -> Select[PairRow]:
     """A match's counted pairs in order. Those from number `match.done` on are not yet part of its figures."""
@@ -24,7 +41,7 @@ def counted_pairs(match_id: int) -> Select[PairRow]:
 
 
 def missing_numbers(db: Session, match_id: int, start: int, stop: int) -> list[int]:
-    counted = set(db.scalars(_between(match_id, start, stop).with_only_columns(PairRow.number)))
+    counted = set(db.scalars(_NUMBERS, {"match": match_id, "start": start, "stop": stop}))
     return [number for number in range(start, stop) if number not in counted]
 
 
@@ -65,11 +82,11 @@ def absorb(db: Session, match: MatchRow) -> None:
     """Extend the match's figures over the pairs that now follow on without a gap."""
     before = match.done
     while not match.is_complete and (pairs := _next_pairs(db, match)):
-        for pair in pairs:
-            _count(db, match, pair)
-            if match.sprt and match.sprt.verdict:
-                _set_length(db, match, match.done)
-                break
+        _count(match, pairs)
+        if match.sprt and match.sprt.verdict:
+            _set_length(db, match, match.done)
+        if len(pairs) < _PAGE:
+            break
     db.get_one(ExperimentRow, match.experiment_id).games_played += 2 * (match.done - before)
 
 
@@ -94,31 +111,30 @@ def _set_length(db: Session, match: MatchRow, pairs: int) -> None:
     match.length, match.cut = pairs, min(match.cut, pairs)
 
 
-def _between(match_id: int, start: int, stop: int) -> Select[PairRow]:
-    return counted_pairs(match_id).where(PairRow.number >= start, PairRow.number < stop)
+def _next_pairs(db: Session, match: MatchRow) -> Sequence[tuple[PairResult, bool]]:
+    """The pairs that follow on from `match.done`, each with whether an earlier pair had its opening."""
+    stop = min(match.done + _PAGE, match.length)
+    stop = min(missing_numbers(db, match.id, match.done, stop), default=stop)
+    if stop == match.done:
+        return []
+    return db.execute(_RESULTS, {"match": match.id, "start": match.done, "stop": stop}).all()
 
 
-def _next_pairs(db: Session, match: MatchRow) -> list[PairRow]:
-    ahead = _between(match.id, match.done, min(match.done + _PAGE, match.length))
-    numbers = enumerate(db.scalars(ahead.with_only_columns(PairRow.number)).all(), match.done)
-    unbroken = len(list(takewhile(lambda both: both[0] == both[1], numbers)))
-    return list(db.scalars(ahead.limit(unbroken))) if unbroken else []
-
-
-def _count(db: Session, match: MatchRow, pair: PairRow) -> None:
-    outcome = pair.result.half_points
-    same_opening = select(func.min(PairRow.number)).filter_by(match_id=match.id, opening=pair.opening)
-    with db.no_autoflush:
-        repeated = db.scalar(same_opening) != pair.number
-        match.tally = match.tally.plus(pair.result, repeated)
+def _count(match: MatchRow, pairs: Iterable[tuple[PairResult, bool]]) -> None:
+    """Up to an SPRT's verdict."""
+    for result, repeated in pairs:
+        outcome = result.half_points
+        match.tally = match.tally.plus(result, repeated)
         match.done += 1
-        match.cut = max(match.cut, match.done)
         match.counts = [count + (index == outcome) for index, count in enumerate(match.counts)]
-        match.draws += sum(game.winner is None for game in pair.result.games)
+        match.draws += sum(game.winner is None for game in result.games)
         match.sprt = match.sprt and match.sprt.after([outcome])
         stride = 1 << (match.done // _HISTORY_POINTS).bit_length()
         if match.done % stride == 0:
             match.history = [*(counts for counts in match.history if sum(counts) % stride == 0), match.counts]
+        if match.sprt and match.sprt.verdict:
+            break
+    match.cut = max(match.cut, match.done)
 
 
 def _hash(opening: Opening) -> int:
