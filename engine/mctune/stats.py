@@ -7,7 +7,7 @@ it, 0 to 4, and a match is the five counts of those outcomes.
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from numbers import Integral
+from numbers import Real
 from statistics import NormalDist
 from typing import Literal, Self
 
@@ -21,6 +21,8 @@ NO_PAIRS: Counts = (0, 0, 0, 0, 0)
 PAIR_SCORES = (0.0, 0.25, 0.5, 0.75, 1.0)
 #: With fewer pairs the normal approximation is poor, so no interval is given.
 MIN_PAIRS = 20
+#: The largest difference that a hypothesis may name.
+MAX_ELO = 1000
 #: The half-width of a 95% interval, in standard errors.
 Z95 = NormalDist().inv_cdf(0.975)
 
@@ -72,6 +74,8 @@ class Summary(BaseModel):
 
     def llr(self, elo0: float, elo1: float) -> float:
         """The log-likelihood ratio of a difference of `elo1` against one of `elo0`."""
+        if not (abs(elo0) <= MAX_ELO and abs(elo1) <= MAX_ELO):
+            raise InputError(f"hypotheses lie within ±{MAX_ELO:,} Elo, unlike {elo0:g} and {elo1:g}")
         return log_likelihood_ratio(self.pairs, elo0, elo1)
 
     @property
@@ -108,7 +112,7 @@ def summarize(counts: Iterable[int], draws: int | None = None) -> Summary:
 
 def _checked(counts: Iterable[int]) -> Counts:
     given = list(counts)
-    if len(given) != 5 or not all(isinstance(count, Integral) and count >= 0 for count in given):
+    if len(given) != 5 or not all(isinstance(n, Real) and n >= 0 and n % 1 == 0 for n in given):
         raise InputError(f"expected five whole numbers of pairs, none negative, but got {given}", "counts")
     return (int(given[0]), int(given[1]), int(given[2]), int(given[3]), int(given[4]))
 
@@ -200,8 +204,8 @@ class Sprt(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
-    elo0: float = Field(0.0, ge=-1000, le=1000, description="The Elo gain under H0.")
-    elo1: float = Field(20.0, ge=-1000, le=1000, description="The Elo gain under H1.")
+    elo0: float = Field(0.0, ge=-MAX_ELO, le=MAX_ELO, description="The Elo gain under H0.")
+    elo1: float = Field(20.0, ge=-MAX_ELO, le=MAX_ELO, description="The Elo gain under H1.")
     alpha: float = Field(0.05, gt=0, lt=0.5, description="The chance of accepting H1 when H0 holds.")
     beta: float = Field(0.05, gt=0, lt=0.5, description="The chance of accepting H0 when H1 holds.")
 

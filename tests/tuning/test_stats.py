@@ -96,6 +96,13 @@ def test_sprt_does_not_depend_on_how_the_pairs_are_batched():
     assert (state.verdict, state.pairs) == ("H0", tally(outcomes[: sum(state.pairs)]))
 
 
+def test_whole_floats_are_counts_and_absurd_hypotheses_are_refused():
+    summary = summarize(np.array([40.0, 0, 110, 0, 50]))
+    assert summary == summarize([40, 0, 110, 0, 50])
+    with pytest.raises(mctune.InputError, match="within"):
+        summary.llr(0, 1e6)
+
+
 def test_sprt_needs_its_hypotheses_in_order():
     with pytest.raises(ValidationError, match="must be greater than elo0"):
         Sprt(elo0=5, elo1=5)

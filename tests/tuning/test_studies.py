@@ -5,7 +5,9 @@ import math
 import pytest
 
 import mctune
+from mctune.play.resolve import resolve_player
 from mctune.settings import Settings
+from mctune.specs.games import Conditions
 from tests.server.bench import open_bench
 from tests.tuning.arena import Arena
 
@@ -231,3 +233,23 @@ def test_the_budget_is_spent_even_if_the_games_outrun_the_tuner(arena):
     while arena.play_a_job():
         pass
     assert games_of(arena.run(study)) == [20] * 12
+
+
+@pytest.mark.parametrize(
+    ("family", "space", "names"),
+    [
+        ("erwa", {}, ["alpha"]),
+        ("coulom", {}, ["x", "y"]),
+        ("gtp:mine", {"cpuct": {"low": 0.5, "high": 4, "log": True}}, ["cpuct"]),
+    ],
+)
+def test_any_rule_or_engine_can_be_tuned(arena, tmp_path, monkeypatch, family, space, names):
+    engines = tmp_path / "engines.toml"
+    engines.write_text('[mine]\ncommand = ["mine", "{cpuct}", "{fpu}"]\noptions = { cpuct = 1.5, fpu = 0.1 }')
+    monkeypatch.setenv("MCTUNE_ENGINES", str(engines))
+    study = arena.study(family=family, space=space)
+    details = arena.run_until(study, lambda experiment: experiment["details"]["trials"])["details"]
+    assert list(details["space"]) == names
+    for trial in details["trials"]:
+        assert resolve_player(trial["player"], Conditions()).params.items() >= trial["params"].items()
+    assert len({trial["player"] for trial in details["trials"]}) == len(details["trials"]) > 1
