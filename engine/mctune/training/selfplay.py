@@ -17,6 +17,8 @@ from mctune.training.corpus import Corpus
 from mctune.training.endings import estimate_ownership, seed_playouts
 from mctune.training.targets import NOISE_SHARE, improve_policy, value_targets
 
+#: Wider than in matches: the policy can only learn of moves that the search tries.
+_C, _FPU = 0.9, 0.05
 #: Playout-cap randomisation (Wu, 2019): this share of moves is searched in full, and with noise.
 _FULL_SHARE = 0.25
 #: The rest get this share of the simulations, and this weight in the policy's loss.
@@ -26,7 +28,9 @@ _CONCENTRATION = 10.83
 #: Once a player's chance is below this, full searches have little left to teach.
 _DECIDED = 0.03
 #: In the opening, this share of moves is a random one, so that the net also meets odd positions.
-_STRAY_SHARE = 0.03
+_STRAY_SHARE = 0.04
+#: The opening's other moves are drawn at this temperature, or the net would know only its favourite lines.
+_OPENING_TEMPERATURE = 2.0
 _PLAYOUTS = 4
 #: Each round has a new net, so only the last few moves' evaluations are ever asked for again.
 _CACHE_MB = 16
@@ -42,10 +46,8 @@ def play_games(
     effort: Effort | None = None,
 ) -> Corpus:
     """The run's games with these numbers, in order. Each depends only on recipe, net and number."""
-    size, player = (
-        recipe.shape.size,
-        Player(text="standard", rule="standard", sims=recipe.sims, horizon=recipe.sims),
-    )
+    size, sims = recipe.shape.size, recipe.sims
+    player = Player(text="self-play", rule="standard", sims=sims, horizon=sims, c=_C, fpu=_FPU)
     searcher = Searcher(player, rules()[player.rule], make_evaluator(weights, device))
     lockstep = Lockstep([searcher], size, new_cache(size, _CACHE_MB), effort=effort)
     games = dict(lockstep.run((_play(recipe, number) for number in numbers), tick))
@@ -95,5 +97,6 @@ def _explore(game: Game, policy: Array, best: int, rng: np.random.Generator) -> 
         return int(rng.choice(game.legal_moves()[:-1]))
     if rng.random() > 0.5 ** ((played - game.size) / game.size):
         return best
-    cumulative = np.cumsum(policy, dtype=np.float64)
+    odds = policy ** (1 / _OPENING_TEMPERATURE) if played < game.size else policy
+    cumulative = np.cumsum(odds, dtype=np.float64)
     return int(np.searchsorted(cumulative, rng.random() * cumulative[-1], side="right"))

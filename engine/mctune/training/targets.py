@@ -26,7 +26,7 @@ _LEAST_SPREAD, _MOST_SPREAD = 0.025, 0.05
 _TEMPERATURE = 1.5
 #: A move that only noise suggested starts from this prior, so that a clear gain can lift it.
 _LEAST_PRIOR = 1e-3
-_UNVISITED_FACTOR = 0.7
+_UNVISITED_FACTOR = 0.85
 _OWN_EYE_FACTOR = 0.01
 #: A player with no chance left is no worse off for passing, but nothing else would ever teach it to.
 _HOPELESS, _LATE, _CONCESSION_FACTOR = 0.03, 0.6, 8.0
