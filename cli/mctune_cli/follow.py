@@ -16,7 +16,7 @@ from mctune_cli.running import local_workers
 from mctune_cli.uploads import with_uploads
 from mctune_worker.client import Client, NotThere, Unavailable, patiently
 
-_CSVS = ("games.csv", "results.csv", "trials.csv", "profile.csv")
+_CSVS = ("games.csv", "results.csv", "profile.csv")
 _POLL_SECONDS = 0.3
 
 
@@ -46,7 +46,7 @@ class Venue:
                 with suppress(*(() if self.server else (Unavailable,))):
                     self._follow(client, experiment)
                     if out:
-                        _save_csvs(client, experiment["id"], out)
+                        _save_csvs(client, experiment, out)
                     return client.get(f"/experiments/{experiment['id']}").json()
 
     def _follow(self, client: Client, experiment: dict[str, Any]) -> None:
@@ -114,10 +114,10 @@ def _make_folder(out: Path) -> None:
         raise InputError(f"cannot make the folder {out}: {error.strerror}", "--out") from None
 
 
-def _save_csvs(client: Client, experiment_id: int, out: Path) -> None:
-    for name in _CSVS:
+def _save_csvs(client: Client, experiment: dict[str, Any], out: Path) -> None:
+    for name in (*_CSVS, "trials.csv") if experiment["kind"] == "study" else _CSVS:
         try:
-            with suppress(NotThere):  # not every kind has every table
-                client.download(f"/experiments/{experiment_id}/{name}", out / name)
+            with suppress(NotThere):  # not every experiment has a profile
+                client.download(f"/experiments/{experiment['id']}/{name}", out / name)
         except OSError as error:
             raise InputError(f"cannot write {name}: {error.strerror}", "--out") from None

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from platformdirs import user_data_path
-from pydantic import Field, ValidationError
+from pydantic import Field, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from mctune.errors import InputError
@@ -26,10 +26,17 @@ class Settings(BaseSettings):
     #: The evaluation cache of each process that plays, in megabytes.
     cache_mb: int = Field(256, ge=0, le=1_000_000)
 
+    @field_validator("token")
+    @classmethod
+    def _fits_a_header(cls, token: str | None) -> str | None:
+        if token and not (token.isascii() and token.isprintable() and token == token.strip()):
+            raise ValueError("use printable ASCII, with no space at either end")
+        return token
+
 
 def load_settings() -> Settings:
     try:
         return Settings()
     except ValidationError as error:
         first = error.errors()[0]
-        raise InputError(first["msg"], f"MCTUNE_{str(first['loc'][0]).upper()}") from None
+        raise InputError(first["msg"].removeprefix("Value error, "), f"MCTUNE_{str(first['loc'][0]).upper()}") from None

@@ -112,6 +112,7 @@ def test_workers_on_the_cpu_do_not_load_pytorch(server):
     [
         (["run", "{file}", "--server", "{url}"], {}, "token"),
         (["worker", "--server", "{url}"], {"MCTUNE_TOKEN": "wrong"}, "token"),
+        (["worker"], {"MCTUNE_TOKEN": "sésame"}, "MCTUNE_TOKEN: use printable ASCII"),
         (["run", "nothing.toml"], {}, "nothing.toml: there is no such file"),
         (["serve", "--data", "{data}", "--port", "0"], {}, "another mctune server at {url}"),
         pytest.param(["serve", "--port", "{port}"], {}, "cannot listen", marks=pytest.mark.slow),

@@ -10,6 +10,8 @@ from tests.server.bench import MATCH
 
 pytestmark = pytest.mark.slow
 
+HOST = {"Host": "localhost"}
+
 
 @pytest.fixture(scope="module")
 def api(shared_bench):
@@ -20,7 +22,7 @@ def api(shared_bench):
     shared_bench.create(kind="study", family="softmax:rollout=1", opponent=MATCH["opponent"], **players)
     shared_bench.create(kind="tournament", players=[MATCH["player"], MATCH["opponent"]], **players)
     config = schemathesis.Config.from_dict({"phases": {"coverage": {"enabled": False}}})
-    return schemathesis.openapi.from_asgi("/openapi.json", shared_bench.http.app, config=config)
+    return schemathesis.openapi.from_asgi("/openapi.json", shared_bench.http.app, config=config, headers=HOST)
 
 
 # The stream of events has no end to wait for.
@@ -31,4 +33,4 @@ schema = schemathesis.pytest.from_fixture("api").exclude(path="/api/events")
 @settings(max_examples=15, phases=[Phase.generate], suppress_health_check=list(HealthCheck))
 def test_no_request_breaks_the_server_or_its_description(case):
     checks = [not_a_server_error, status_code_conformance, response_schema_conformance]
-    case.call_and_validate(base_url="http://localhost", headers={"Host": "localhost"}, checks=checks)
+    case.call_and_validate(headers=HOST, checks=checks)

@@ -9,6 +9,8 @@ from mctune.specs.experiments import Name, Notes, Priority
 from mctune_server.api.bodies import AnySpec
 from mctune_server.api.dependencies import Id, Reading, TheExperiment, TheMatch, TheService
 from mctune_server.experiments import lifecycle
+from mctune_server.store.database import get_row
+from mctune_server.store.tables import ExperimentRow
 from mctune_server.views.experiments import experiment_entries, experiment_entry
 from mctune_server.views.matches import MatchView, match_view
 from mctune_server.views.responses import ExperimentEntry, ExperimentView
@@ -41,8 +43,10 @@ def list_experiments(db: Reading, service: TheService) -> list[ExperimentEntry]:
 
 
 @router.get("/experiments/{experiment_id}", response_model=ExperimentView)
-def read_experiment(experiment: TheExperiment, service: TheService) -> Response:
-    return Response(service.pages.body(experiment.id, experiment.status), media_type="application/json")
+def read_experiment(experiment_id: Id, service: TheService) -> Response:
+    with service.database.reading() as db:
+        status = get_row(db, ExperimentRow, experiment_id).status
+    return Response(service.pages.body(experiment_id, status), media_type="application/json")
 
 
 @router.get("/experiments/{experiment_id}/status")

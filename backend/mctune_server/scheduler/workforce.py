@@ -11,7 +11,7 @@ from mctune_server.experiments.desk import end_experiment
 from mctune_server.store.tables import ExperimentRow, JobRow, WorkerRow
 
 #: A job that fails this often without progress in between is given up, and its experiment with it.
-MAX_FAILURES = 4
+MAX_FAILURES = 8
 
 
 def greet(db: Session, worker_id: str, greeting: Greeting) -> WorkerRow:

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
 from sqlalchemy.exc import ArgumentError, InterfaceError, OperationalError
+from sqlalchemy.exc import TimeoutError as PoolTimeout
 from sqlalchemy.orm import Session, sessionmaker
 
 from mctune.errors import InputError
@@ -18,7 +19,7 @@ from mctune_server.store.tables import Row
 RowT = TypeVar("RowT", bound=Row)
 
 #: What a full disk or an absent database raises. It is nobody's failure: the same work is tried again later.
-OUTAGES = (OperationalError, InterfaceError, OSError)
+OUTAGES = (OperationalError, InterfaceError, PoolTimeout, OSError)
 _SHORTAGES = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EMFILE, errno.ENOMEM)
 
 

@@ -9,15 +9,20 @@ from mctune_server.store.tables import JobRow, WorkerRow
 from mctune_server.views.responses import JobView, WorkerView
 
 _COPIED = [name for name in WorkerView.model_fields if hasattr(WorkerRow, name)]
+_GONE_SHOWN = 50
 
 
 def worker_views(db: Session) -> list[WorkerView]:
-    """Those present, by name, and then the rest, leaving out any that was replaced and had no error."""
+    """Those present, by name, and then the last that left, but for any that was replaced and had no error."""
     jobs = {job.worker_id: job for job in leased_jobs(db)}
-    workers = db.scalars(select(WorkerRow).order_by(WorkerRow.started_at)).all()
-    latest = {worker.name: worker for worker in workers}
-    shown = [row for row in workers if not row.has_left or row.last_error or latest[row.name] is row]
-    return [_view(row, jobs.get(row.id)) for row in sorted(shown, key=lambda row: (row.has_left, row.name))]
+    shown = sorted(present_workers(db), key=lambda row: row.name)
+    names = {row.name for row in shown}
+    gone = select(WorkerRow).filter_by(has_left=True).order_by(WorkerRow.seen_at.desc()).limit(_GONE_SHOWN)
+    for row in db.scalars(gone):
+        if row.last_error or row.name not in names:
+            shown.append(row)
+            names.add(row.name)
+    return [_view(row, jobs.get(row.id)) for row in shown]
 
 
 def job_view(db: Session, job: JobRow) -> JobView:
