@@ -7,7 +7,7 @@ from mctune.stats import summarize
 from mctune.tuning.models import Insight
 from mctune.tuning.verdict import finding, verdict
 from mctune_server.experiments.study.design import CONFIRMATION, Design, Stage
-from mctune_server.experiments.study.state import State, totals, trial_rows
+from mctune_server.experiments.study.state import State, stored_trials, totals
 from mctune_server.store.tables import ExperimentRow, MatchRow
 from mctune_server.views.studies import (
     ConfirmationView,
@@ -88,17 +88,17 @@ def recommended(state: State) -> Insight | None:
 def trial_views(stage: Stage, state: State, db: Session, experiment: ExperimentRow) -> list[TrialView]:
     insight, views = state.insights.get(stage.role), []
     estimates = iter(insight.trial_estimates if insight else [])
-    for trial, match in trial_rows(db, experiment, stage.role):
-        summary = summarize(match.counts)
+    for trial in stored_trials(db, experiment, stage.role):
+        summary = summarize(trial.counts)
         views.append(
             TrialView(
                 number=trial.number,
-                match_id=match.id,
+                match_id=trial.match_id,
                 origin=trial.origin,
                 params=trial.params,
                 player=trial.player,
                 games=summary.games,
-                games_planned=2 * match.length,
+                games_planned=2 * trial.length,
                 win_rate=summary.win_rate,
                 low=summary.win_rate_low,
                 high=summary.win_rate_high,

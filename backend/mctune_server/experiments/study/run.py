@@ -12,8 +12,15 @@ from mctune_server.errors import Conflict
 from mctune_server.experiments.desk import Desk
 from mctune_server.experiments.study.design import CONFIRMATION, Design, Stage, Start
 from mctune_server.experiments.study.report import games_planned, headline
-from mctune_server.experiments.study.state import Confirmation, State, Totals, totals, trial_rows
-from mctune_server.store.tables import TrialRow
+from mctune_server.experiments.study.state import (
+    Confirmation,
+    State,
+    StoredTrial,
+    Totals,
+    stored_trials,
+    totals,
+)
+from mctune_server.store.tables import MatchRow, TrialRow
 from mctune_server.views.studies import Origin, ProgressPoint
 
 _PROGRESS_POINTS = 300
@@ -95,6 +102,12 @@ class Run:
     def _totals(self, stage: Stage) -> Totals:
         return totals(self._desk.db, self._experiment, stage.role)
 
+    def _trials(self, stage: Stage) -> list[StoredTrial]:
+        return stored_trials(self._desk.db, self._experiment, stage.role)
+
+    def _set_length(self, trial: StoredTrial, pairs: int) -> None:
+        self._desk.set_length(self._desk.db.get_one(MatchRow, trial.match_id), pairs)
+
     def _check_room(self, trials: int) -> None:
         if self._totals(self._design.tuning).trials + trials > MAX_TRIALS:
             raise InputError(f"a study holds at most {MAX_TRIALS:,} trials", "trials")
@@ -115,8 +128,7 @@ class Run:
         wanted = self._pairs_wanted() if may_order else 0
         if wanted or now.settled > seen:
             search = stage.search.model_copy(update={"budget": budget or stage.search.budget})
-            rows = trial_rows(self._desk.db, self._experiment, stage.role)
-            trials = [Trial(trial.params, match.counts, match.length) for trial, match in rows]
+            trials = [Trial(trial.params, trial.counts, trial.length) for trial in self._trials(stage)]
             self._desk.compute(stage.role, _advise, search, trials, wanted)
             return False
         return not may_order and seen == now.ordered
@@ -135,19 +147,17 @@ class Run:
         """Take back the tuner's pairs that no worker has begun, unless trials have an exact length."""
         now = self._totals(stage)
         if now.played < now.ordered and not budget.pairs_per_trial:
-            for trial, match in trial_rows(self._desk.db, self._experiment, stage.role):
-                if trial.origin == "tuner" and max(match.cut, 1) < match.length:
-                    self._desk.set_length(match, max(match.cut, 1))
+            for trial in self._trials(stage):
+                if trial.origin == "tuner" and max(trial.cut, 1) < trial.length:
+                    self._set_length(trial, max(trial.cut, 1))
 
     def _take(self, stage: Stage, orders: list[Order], insight: Insight | None) -> None:
-        returning = any(order.index is not None for order in orders)
-        rows = trial_rows(self._desk.db, self._experiment, stage.role) if returning else []
+        trials = self._trials(stage)
         for order in orders:
             if order.index is None:
                 self._add_trial(stage, "tuner", order.params, order.pairs)
             else:
-                _, match = rows[order.index]
-                self._desk.set_length(match, match.length + order.pairs)
+                self._set_length(trials[order.index], trials[order.index].length + order.pairs)
         if insight:
             self._state.insights[stage.role] = insight
         if insight and stage.role == "trial":

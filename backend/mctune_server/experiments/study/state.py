@@ -1,10 +1,9 @@
 """What a study remembers besides its trials and matches, and how those are read."""
 
-from collections.abc import Sequence
 from typing import NamedTuple, Self
 
 from pydantic import BaseModel, Field
-from sqlalchemy import Row, case, func, select
+from sqlalchemy import case, func, select
 from sqlalchemy.orm import Session
 
 from mctune.specs.player import Player
@@ -12,7 +11,7 @@ from mctune.tuning.budget import Budget
 from mctune.tuning.models import Insight
 from mctune_server.experiments.study.design import Design, Start, TrialRole
 from mctune_server.store.tables import ExperimentRow, MatchRow, TrialRow
-from mctune_server.views.studies import Phase, ProgressPoint
+from mctune_server.views.studies import Origin, Phase, ProgressPoint
 
 
 class Confirmation(BaseModel):
@@ -75,7 +74,22 @@ def totals(db: Session, experiment: ExperimentRow, role: str) -> Totals:
     return Totals(*(int(figure or 0) for figure in row))
 
 
-def trial_rows(db: Session, experiment: ExperimentRow, role: str) -> Sequence[Row[TrialRow, MatchRow]]:
-    both = select(TrialRow, MatchRow).join(MatchRow, TrialRow.match_id == MatchRow.id)
+class StoredTrial(NamedTuple):
+    """A trial with its match's figures. Thousands of these load much faster than their rows would."""
+
+    number: int
+    origin: Origin
+    params: dict[str, float]
+    player: str
+    match_id: int
+    counts: list[int]
+    length: int
+    cut: int
+
+
+def stored_trials(db: Session, experiment: ExperimentRow, role: str) -> list[StoredTrial]:
+    of_trial = TrialRow.number, TrialRow.origin, TrialRow.params, TrialRow.player
+    of_match = MatchRow.id, MatchRow.counts, MatchRow.length, MatchRow.cut
+    both = select(*of_trial, *of_match).join(MatchRow, TrialRow.match_id == MatchRow.id)
     ours = both.where(TrialRow.experiment_id == experiment.id, MatchRow.role == role)
-    return db.execute(ours.order_by(TrialRow.number)).all()
+    return list(map(StoredTrial._make, db.execute(ours.order_by(TrialRow.number))))
