@@ -199,6 +199,8 @@ def test_set_up_stones_and_handicap(body, black, white, first, moves):
         ("(;SZ[big])", "the board size 'big' is not a number"),
         ("(;KM[much])", "the komi 'much' is not a number"),
         ("(;SZ[9]KM[99])", "the komi 99 is more than the whole board"),
+        ("(;SZ[9];[aa])", "'[aa])(;GM[1]FF[4]SZ[' is not SGF"),
+        (f"(;SZ[9]{';' * 100_001})", "more than 100,000 nodes"),
         ("(;GM[3])", "not a game of Go"),
         ("(;SZ[6]HA[2];W[aa])", "no usual points for a handicap of 2"),
         ("(;SZ[9]\n;B[aa]\n<br>;W[bb](;B[cc])(;B[dd]))", "is not SGF (line 3)"),
@@ -225,6 +227,10 @@ def test_a_game_cut_off_anywhere_is_one_error_among_good_games(gap):
 )
 def test_a_file_without_games_is_an_error(text, cause):
     assert read(text) == [SgfError("upload", cause)]
+
+
+def test_a_value_that_never_ends_is_scanned_only_once():
+    assert read("(;GM[" * 1000) == [SgfError("upload", "the game is cut off (line 1)")]
 
 
 PIECES = [

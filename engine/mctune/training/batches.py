@@ -90,5 +90,5 @@ def _encode_all(
             if setups[row, point] != EMPTY:
                 put_stone(board, 0, point, setups[row, point])
         for index in range(positions[row] - plies[row], positions[row]):
-            play(board, np.int64(moves[index]))
+            play(board, np.int64(moves[index]))  # type: ignore[arg-type]
         encode(board, history, inputs[row])

@@ -66,8 +66,8 @@ class Corpus:
         """The games for which `chosen` is true."""
         moves = np.repeat(chosen, self.lengths)
         by_game = (self.setups, self.firsts, self.lengths, self.recorded, self.ownership)
-        by_move = self.moves[moves], self.values[moves], self.policies[moves[: len(self.policies)]]
-        return Corpus(*(array[chosen] for array in by_game), *by_move)
+        by_move = [self.moves[moves], self.values[moves], self.policies[moves[: len(self.policies)]]]
+        return Corpus(*[array[chosen] for array in by_game] + by_move)
 
     @property
     def size(self) -> int:

@@ -71,7 +71,7 @@ def _urgency(board: Board, point: int, share: float) -> int:
     """Rescues and captures come first, then neutral points, then dead stones' liberties. 0 is never."""
     contact = atari = False
     for side in range(4):
-        neighbour = np.int64(NEIGHBOURS[board.size, point, side])
+        neighbour = _neighbour(board, point, side)
         colour = _colour(board, neighbour)
         if colour in (BLACK, WHITE):
             contact |= colour != to_move(board)
@@ -85,11 +85,11 @@ def _urgency(board: Board, point: int, share: float) -> int:
 
 @compiled
 def _playout_move(board: Board) -> int:
-    points, last = pass_move(board), np.int64(board.plies[board.top[0]].move)
+    points, last = pass_move(board), board.plies[board.top[0]].move
     answer = _answer_atari(board, last) if 0 <= last < points else points
     if answer < points:
         return answer
-    point, stride = _below(points), _STRIDES[_below(len(_STRIDES))] % points
+    point, stride = _below(points), int(_STRIDES[_below(len(_STRIDES))]) % points
     sacrifice = points
     for _ in range(points):
         point += stride if point + stride < points else stride - points
@@ -106,7 +106,7 @@ def _playout_move(board: Board) -> int:
 def _answer_atari(board: Board, last: int) -> int:
     """Capture the stone just played, or run from its atari. Pass stands for no answer."""
     for side in range(-1, 4):
-        stone = last if side < 0 else np.int64(NEIGHBOURS[board.size, last, side])
+        stone = last if side < 0 else _neighbour(board, last, side)
         if side < 0 or _colour(board, stone) == to_move(board):
             liberties, stones = walk_group(board, board.top[0], stone, 2)
             if liberties == 1:
@@ -129,10 +129,16 @@ def _stones_at_risk(board: Board, move: int) -> int:
 def _liberty_of_walked(board: Board, stones: int) -> int:
     for index in range(stones):
         for side in range(4):
-            point = np.int64(NEIGHBOURS[board.size, board.group[index], side])
+            point = _neighbour(board, board.group[index], side)
             if _colour(board, point) == EMPTY:
-                return int(point)
+                return point
     return pass_move(board)
+
+
+@inlined
+def _neighbour(board: Board, point: int, side: int) -> int:
+    # At the table's own width, Numba would compile each function that it is passed to a second time.
+    return np.int64(NEIGHBOURS[board.size, point, side])  # type: ignore[return-value]
 
 
 @inlined

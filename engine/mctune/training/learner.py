@@ -1,6 +1,7 @@
 """Gradient steps on a student, and checkpoints that hold everything those steps depend on."""
 
 from pathlib import Path
+from typing import Any
 
 import safetensors.torch
 import torch
@@ -13,9 +14,8 @@ from mctune.specs.training import Losses
 from mctune.training.batches import Batch
 from mctune.training.student import Student
 
-_MUON_RATE = 0.01
-_MUON_DECAY = 0.03
-_ADAM_RATE = 0.005
+_MUON_RATE, _MUON_DECAY = 0.01, 0.03
+_ADAM_RATE, _ADAM_DECAY = 0.005, 0.005
 #: Divided by the board's points. A dense layer shares nothing between points, so noise ruins it quickly.
 _DENSE_RATE = 0.015
 _OWNERSHIP_WEIGHT = 1.5
@@ -26,7 +26,8 @@ class Learner:
     def __init__(self, shape: Shape, seed: int, device: torch.device) -> None:
         with torch.random.fork_rng(devices=[]):
             torch.default_generator.manual_seed(seed)
-            self.student = Student(shape).to(device, memory_format=torch.channels_last)  # type: ignore[call-overload]
+            self.student = Student(shape)
+        self.student.to(device, memory_format=torch.channels_last)  # type: ignore[call-overload]
         self.device = device
         self.fast = _has_bfloat16(device)
 
@@ -39,15 +40,13 @@ class Learner:
         rest = [parameter for parameter in self.student.parameters() if id(parameter) not in special]
         # Muon takes only matrices, so it steps views that share the kernels' memory.
         self._matrices = [_as_matrix(kernel.detach()) for kernel in self._kernels]
+        groups: list[dict[str, Any]] = [
+            {"params": rest, "weight_decay": _ADAM_DECAY},
+            {"params": dense, "lr": _DENSE_RATE / shape.points, "weight_decay": 0},
+        ]
         self._optimisers: dict[str, torch.optim.Optimizer] = {
             "muon": torch.optim.Muon(self._matrices, _MUON_RATE, _MUON_DECAY, momentum=0.9),
-            "adam": torch.optim.AdamW(
-                [{"params": rest}, {"params": dense, "lr": _DENSE_RATE / shape.points, "weight_decay": 0}],
-                _ADAM_RATE,
-                betas=(0.9, 0.99),
-                weight_decay=0.005,
-                fused=True,
-            ),
+            "adam": torch.optim.AdamW(groups, _ADAM_RATE, betas=(0.9, 0.99), fused=True),
         }
         self._groups = [
             (group, group["lr"])
@@ -123,5 +122,5 @@ def _as_matrix(kernel: Tensor) -> Tensor:
 def _has_bfloat16(device: torch.device) -> bool:
     """Whether the hardware itself multiplies in bfloat16. Emulated, it is slower than float32."""
     if device.type == "cuda":
-        return torch.cuda.is_bf16_supported(including_emulation=False)
+        return bool(torch.cuda.is_bf16_supported(including_emulation=False))
     return device.type == "cpu" and bool(torch.cpu.get_capabilities().get("avx512_bf16"))

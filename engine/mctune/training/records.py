@@ -80,4 +80,4 @@ def _finish(game: Game, ownership: Array, record: SgfGame) -> bool:
 
 def _final_ownership(game: Game) -> Array:
     owners = game.ownership()
-    return (owners == BLACK).astype(np.float32) - (owners == WHITE)
+    return np.select([owners == BLACK, owners == WHITE], [1.0, -1.0])

@@ -67,7 +67,7 @@ class Student(nn.Module):
             mixed = (features.permute(0, 2, 3, 1) @ kernel.T).permute(0, 3, 1, 2)
         policy, plane, upcoming = (
             head.norm(part.float().contiguous()).flatten(1)
-            for head, part in zip(heads, mixed.split([2, 1, 1], dim=1), strict=True)
+            for head, part in zip(heads, torch.split(mixed, [2, 1, 1], dim=1), strict=True)
         )
         hidden = torch.relu(net.value_hidden(torch.relu(plane) - _PLANE_OFFSET))
         win = 2 * net.value(hidden).squeeze(1)

@@ -24,8 +24,9 @@ _TOKEN = re.compile(
 _START = re.compile(r"\(\s*+(?:;[\s;]*+(?:[A-Za-z]++\s*+\[|\(\s*+;|\))|[A-Z]{1,2}\[)")
 _FIRST_PROPERTY = re.compile(r"\(\s*+;?\s*+([A-Za-z]++)\s*+\[")
 _SWALLOWED_START = re.compile(r"\(\s*+;\s*+[A-Z]{2}\[[^\[\]]*+\](?<!\\\])")
-_ROOT_ONLY = frozenset(["GM", "FF", "SZ", "CA"])
-_HEADER = _ROOT_ONLY | {"AP", "DT", "EV", "GN", "KM", "PB", "PW", "RE", "RU", "TE"}
+_VALUE_AHEAD = re.compile(r"\s*+\w*+\s*+(?=\[)")
+_MAX_NODES = 100_000
+_HEADER = {"GM", "FF", "SZ", "CA", "AP", "DT", "EV", "GN", "KM", "PB", "PW", "RE", "RU", "TE"}
 _ESCAPE = re.compile(r"\\(?:\r\n?|\n\r?|(.))", re.DOTALL)
 
 
@@ -61,6 +62,8 @@ def _parse_game(text: str, position: int) -> tuple[list[Node], int]:
     depth, on_main_line = 0, True
     while token := _TOKEN.match(text, position):
         position = token.end()
+        if len(nodes) > _MAX_NODES:
+            raise _Broken(f"the game has more than {_MAX_NODES:,} nodes", token.start())
         colour, point, name, values, mark = token.groups()
         if colour:
             if on_main_line:
@@ -108,7 +111,10 @@ def _next_header(text: str, position: int) -> re.Match[str] | None:
 
 
 def _fault_at(text: str, position: int) -> _Broken:
+    opening = _VALUE_AHEAD.match(text, position)
+    if opening and not _VALUE.match(text, opening.end()):
+        return _Broken("the game is cut off", len(text))  # all the rest lies within that value
     rest = text[position : position + 200].strip()
-    if not rest or re.match(r"[A-Za-z]*\s*(\[|\(|\Z)", rest):
+    if not rest or re.match(r"[A-Za-z]*\s*(\(|\Z)", rest):
         return _Broken("the game is cut off", position)
     return _Broken(f"{rest[:20]!r} is not SGF", text.index(rest, position))

@@ -48,7 +48,7 @@ class SgfGame:
         """The game after its first `moves` moves, or all of them."""
         game = Game(self.size, self.komi, self.black_stones, self.white_stones, self.first)
         wanted = self.moves[:moves]
-        game.moves += wanted[: _play_all(game.board, np.array(wanted, np.int16))]
+        game.moves += wanted[: _play_all(game.board, np.array(wanted, np.int64))]
         return game
 
 
@@ -218,7 +218,7 @@ class _Line:
 
     def replay(self) -> Game:
         game = Game(self.size, 0, self.setup(BLACK), self.setup(WHITE), self.first())
-        played = _play_all(game.board, np.array(self.moves, np.int16))
+        played = _play_all(game.board, np.array(self.moves, np.int64))
         game.moves += self.moves[:played]
         if played < len(self.moves):
             try:
@@ -232,6 +232,6 @@ class _Line:
 def _play_all(board: Board, moves: Array) -> int:
     """Play up to the first illegal move, and return how many were played."""
     for index in range(len(moves)):
-        if not try_play(board, np.int64(moves[index])):
+        if not try_play(board, moves[index]):
             return index
     return len(moves)
