@@ -8,8 +8,9 @@ from numba.core import cgutils
 
 from benchmarks.speed.measuring import Measure, repeating
 from mctune.arrays import Array
+from mctune.machine import typed_intrinsic
 from mctune.net.cpu.product import COLUMNS, ROWS
-from mctune.net.cpu.simd import LANES, Emitter, typed_intrinsic
+from mctune.net.cpu.simd import LANES, Emitter
 
 _SUMS = ROWS * COLUMNS
 _STEPS = 100_000

@@ -52,8 +52,7 @@ class _TimedWorkshop(Workshop):
         return self._latest
 
     def totals(self) -> Played:
-        lanes = self._latest._lanes.lanes  # a search is counted in full when it starts
-        simulations = self.simulations - int((lanes["sims"] - lanes["done"]).sum())
+        simulations = self.simulations - self._latest.unfinished()
         return Played(time.perf_counter(), self._net.seconds, simulations, self.evaluations)
 
 

@@ -11,12 +11,13 @@ import re
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from functools import cache
+from contextlib import contextmanager, suppress
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from filelock import FileLock
 from numba.core import event
 from platformdirs import user_cache_path
 
@@ -40,11 +41,21 @@ def compile_with(*signature: Any, **options: Any) -> Callable[[Function], Functi
     """`numba.njit` with these options, cached on disk. Division by zero gives inf or NaN, as in NumPy."""
 
     def decorate(function: Function) -> Function:
-        with _caching_in(_cache_root() / _fingerprint(Path(function.__code__.co_filename))):
+        folder = _cache_root() / _fingerprint(function)
+        with _caching_in(folder):
             jit = numba.njit(*signature, cache=True, nogil=True, error_model="numpy", **options)
-            return cast(Function, jit(function))
+            dispatcher = jit(function)
+        if store := getattr(dispatcher, "_cache", None):
+            store.save_overload = partial(_save_in_turn, store.save_overload, folder)
+        return cast(Function, dispatcher)
 
     return decorate
+
+
+def _save_in_turn(save: Callable[..., None], folder: Path, *machine_code: Any) -> None:
+    """Two processes that save at once can file one signature's code under another's name."""
+    with suppress(OSError), FileLock(folder / "lock", timeout=10):  # unsaved code still runs
+        save(*machine_code)
 
 
 @contextmanager
@@ -69,7 +80,8 @@ def _cache_root() -> Path:
     return root
 
 
-def _fingerprint(path: Path) -> str:
+def _fingerprint(function: Callable[..., Any]) -> str:
+    path = Path(function.__code__.co_filename)
     sources = {path: path.read_bytes()}
     unread = [path]
     while unread:
@@ -78,7 +90,9 @@ def _fingerprint(path: Path) -> str:
             if imported not in sources:
                 sources[imported] = source
                 unread.append(imported)
-    return hashlib.sha256(b"\0".join(sources.values())).hexdigest()[:20]
+    # A plug-in's module is named after the source that was loaded, which its file may no longer hold.
+    names = f"{numba.__version__} {function.__module__}".encode()
+    return hashlib.sha256(b"\0".join([names, *sources.values()])).hexdigest()[:20]
 
 
 @cache

@@ -13,7 +13,7 @@ from tests.programs import find_program
 
 
 def leela_zero(weights: Weights, scratch: Path) -> Measure:
-    """`netbench` evaluates the bare net, so her search costs her nothing here."""
+    """`netbench` evaluates the bare net, so the search costs it nothing here."""
     file = scratch / "leela.txt"
     command = [
         _program("leelaz"),

@@ -131,42 +131,79 @@ def play(board: Board, move: int) -> None:
 
 @compiled
 def is_suicide(board: Board, move: int) -> bool:
-    play(board, move)
-    liberties, _ = walk_group(board, board.top[0], move, 1)
-    board.top[0] -= 1
-    return liberties == 0
+    """A stone lives next to an empty point, a friend with another liberty, or an enemy with none."""
+    ply = board.top[0]
+    for side in range(4):
+        neighbour = NEIGHBOURS[board.size, move, side]
+        colour = board.cells[ply, neighbour] & COLOUR_BITS
+        if colour == EMPTY:
+            return False
+        if colour != EDGE and (walk_group(board, ply, neighbour, 2)[0] == 2) == (colour == to_move(board)):
+            return False
+    return True
+
+
+@inlined
+def _has_held(cell: int, colour: int) -> bool:
+    return cell & colour << _HELD_SHIFT != 0
 
 
 @compiled
 def _repeats(board: Board, move: int) -> bool:
     play(board, move)
     board.top[0] -= 1
-    position, repeats = board.plies[board.top[0] + 1].hash, False
-    for ply in range(board.top[0]):
-        repeats |= board.plies[ply].hash == position
-    return repeats
+    position = board.plies[board.top[0] + 1].hash
+    for ply in range(board.top[0]):  # noqa: SIM110 (Numba compiles no generators)
+        if board.plies[ply].hash == position:
+            return True
+    return False
+
+
+@inlined
+def _only_ko_can_repeat(board: Board) -> bool:
+    """So it is when the mover's last stone still stands, on a point that its colour never held before."""
+    top, colour = board.top[0], to_move(board)
+    if top < 2:
+        return False
+    last = board.plies[top - 1].move
+    stands = board.cells[top, last] & COLOUR_BITS == colour
+    return stands and not _has_held(board.cells[top - 2, last], colour)
+
+
+@inlined
+def _allows(board: Board, cells: Array, point: int, may_repeat: bool) -> bool:
+    empty, enclosed = cells[point] & COLOUR_BITS == EMPTY, True
+    for side in range(4):
+        enclosed &= cells[NEIGHBOURS[board.size, point, side]] & COLOUR_BITS != EMPTY
+    # One rare branch. Whether a point is empty is a coin toss to the CPU, and a wrong guess is dear.
+    if empty & (enclosed | may_repeat):
+        return not ((enclosed and is_suicide(board, point)) or (may_repeat and _repeats(board, point)))
+    return bool(empty)
 
 
 @inlined
 def is_legal(board: Board, move: int) -> bool:
-    if move == pass_move(board):
-        return True
-    cells = board.cells[board.top[0]]
-    if cells[move] & COLOUR_BITS != EMPTY:
-        return False
-    breathes = False
-    for side in range(4):
-        breathes |= cells[NEIGHBOURS[board.size, move, side]] & COLOUR_BITS == EMPTY
-    if not breathes and is_suicide(board, move):
-        return False
     # A position can only come back if this colour has stood on this point before.
-    return not (cells[move] & to_move(board) << _HELD_SHIFT and _repeats(board, move))
+    cells = board.cells[board.top[0]]
+    return move == pass_move(board) or _allows(board, cells, move, _has_held(cells[move], to_move(board)))
+
+
+@compiled
+def mask_illegal(board: Board, weights: Array) -> None:
+    """Set the weight of each illegal move to zero."""
+    top, colour = board.top[0], to_move(board)
+    cells = board.cells[top]
+    # To repeat, the mover must once have stood on the point; for a ko, in the position before this one.
+    ko_only = _only_ko_can_repeat(board)
+    past, stood = (board.cells[top - 1], colour) if ko_only else (cells, colour << _HELD_SHIFT)
+    for point in range(pass_move(board)):
+        weights[point] *= _allows(board, cells, point, past[point] & stood != 0)
 
 
 @compiled
 def mark_legal(board: Board, legal: Array) -> None:
-    for move in range(pass_move(board) + 1):
-        legal[move] = is_legal(board, move)
+    legal[:] = 1
+    mask_illegal(board, legal)
 
 
 @compiled

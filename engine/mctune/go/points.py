@@ -5,6 +5,7 @@ A move is an index: A1 is 0, B1 is 1, and so on row by row. Pass comes last, at 
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Literal
 
 from mctune.errors import InputError
@@ -23,6 +24,7 @@ def vertex(move: int, size: int) -> str:
     return f"{COLUMNS[column]}{row + 1}"
 
 
+@lru_cache(maxsize=4096)
 def parse_vertex(text: str, size: int) -> int:
     name = text.strip().upper()
     if name == "PASS":

@@ -7,7 +7,11 @@ import numpy as np
 from mctune.arrays import Array
 from mctune.go.board import Board, to_move
 from mctune.jit import inlined
+from mctune.machine import prefetch
 from mctune.search.hashing import below, combine
+
+MISSING = -1
+_LINE = 16  # floats in one of the CPU's cache lines
 
 
 class Cache(NamedTuple):
@@ -31,13 +35,24 @@ def position_key(board: Board, history: int, net: np.uint64) -> np.uint64:
 
 
 @inlined
-def slot_of(cache: Cache, key: np.uint64) -> int:
+def _slot_of(cache: Cache, key: np.uint64) -> int:
     return below(key, len(cache.keys))
 
 
 @inlined
+def look_up(cache: Cache, key: np.uint64) -> int:
+    """The key's slot, or MISSING."""
+    slot = _slot_of(cache, key)
+    entry = cache.entries[slot]
+    # The key and the entry are both far out in memory. Wait for them together.
+    for number in range(0, len(entry) + _LINE - 1, _LINE):
+        prefetch(entry, number)
+    return slot if cache.keys[slot] == key else MISSING
+
+
+@inlined
 def store(cache: Cache, key: np.uint64, policy: Array, value: float) -> int:
-    slot = slot_of(cache, key)
+    slot = _slot_of(cache, key)
     cache.keys[slot] = key
     entry = cache.entries[slot]
     for move in range(len(policy)):

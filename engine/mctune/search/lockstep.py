@@ -15,6 +15,7 @@ from mctune.backup.interface import Rule
 from mctune.backup.native import address_of
 from mctune.errors import RuleError
 from mctune.go.game import Game
+from mctune.machine import specialised
 from mctune.net.evaluator import Evaluator
 from mctune.search import loop
 from mctune.search.cache import Cache
@@ -103,6 +104,9 @@ class Lockstep:
         if any(searcher.evaluator is None for searcher in searchers):
             self._batches.append((_new_batch(NO_NET, None, self.width, size), None))
         self._finished = np.empty((self.width, 3))
+        board, batch = Game(size).board, _new_batch(NO_NET, None, 1, size)
+        self._start_lane = specialised(loop.start, self._lanes, 0, board, 0, 0, 0.0, 0, 0.0)
+        self._advance_lanes = specialised(loop.advance, self._lanes, cache, batch, self._finished)
 
     def run(self, tasks: Iterable[Task[Result]], tick: Callable[[], None] | None = None) -> Iterator[Result]:
         """Yield the tasks' results as they end. `tick` is called after every batch."""
@@ -134,6 +138,10 @@ class Lockstep:
         """The simulations that the first lane's search has done."""
         return int(self._lanes.lanes["done"][0])
 
+    def unfinished(self) -> int:
+        """The simulations still to do of the searches that have started, which `effort` counts in full."""
+        return int((self._lanes.lanes["sims"] - self._lanes.lanes["done"]).sum())
+
     def _feed(
         self,
         lane: int,
@@ -160,12 +168,12 @@ class Lockstep:
         if noise is not None:
             self._lanes.noise[lane] = noise
         share = 0.0 if noise is None else float(noise_share)
-        loop.start(self._lanes, lane, game.board, searcher, sims, float(game.komi), seed % 2**63, share)
+        self._start_lane(self._lanes, lane, game.board, searcher, sims, float(game.komi), seed % 2**63, share)
         self.effort.simulations += sims
 
     def _advance(self, batch: loop.Batch) -> tuple[int, int]:
         try:
-            return loop.advance(self._lanes, self._cache, batch, self._finished)
+            return self._advance_lanes(self._lanes, self._cache, batch, self._finished)
         except Exception as error:
             for lane in np.flatnonzero(self._lanes.lanes["status"] == IN_RULE):
                 raise self._blame(int(lane), error) from None

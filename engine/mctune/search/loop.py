@@ -15,7 +15,7 @@ from mctune.go.points import BLACK
 from mctune.jit import compiled, inlined
 from mctune.net.planes import MAX_HISTORY, encode
 from mctune.search.bias import correct, join_bucket
-from mctune.search.cache import Cache, position_key, slot_of, store
+from mctune.search.cache import MISSING, Cache, look_up, position_key, store
 from mctune.search.hashing import draw
 from mctune.search.playout import play_out
 from mctune.search.select import create_node, descend, expand_root
@@ -119,8 +119,8 @@ def _simulate(search: Search, searcher: Any, settings: Settings, cache: Cache, b
             result = _evaluate(search, searcher, cache.entries[0, :0])
         else:
             lane.key = position_key(search.board, batch.history, batch.salt)
-            slot = slot_of(cache, lane.key)
-            if cache.keys[slot] != lane.key:
+            slot = look_up(cache, lane.key)
+            if slot == MISSING:
                 lane.status = WAITING
                 return
             result = _evaluate(search, searcher, cache.entries[slot])

@@ -10,12 +10,15 @@ from typing import Any
 import numpy as np
 
 from mctune.arrays import Array
-from mctune.backup.tree import MEMORY, children, q
-from mctune.go.board import is_legal, play
+from mctune.backup.tree import MEMORY, children
+from mctune.go.board import mask_illegal, play
 from mctune.jit import compiled, inlined
+from mctune.machine import prefetch
 from mctune.search.state import EXHAUSTED, ROOT, TERMINAL, UNEXPANDED, Search
 
 _NEW_CHILD = -1
+#: Given a plain constant, Numba would compile every callee a second time, for that value.
+_FIRST_NODE: Any = np.int64(ROOT)
 #: A legal move stays apart from the illegal ones even when the net gives it no chance at all.
 _LEAST_POLICY = np.float32(1e-30)
 
@@ -23,7 +26,7 @@ _LEAST_POLICY = np.float32(1e-30)
 @compiled
 def descend(search: Search, searcher: Any) -> int:
     """Fill the path and return its last node. Unless that is terminal, the board then shows it."""
-    lane, node = search.lane[0], ROOT
+    lane, node = search.lane[0], _FIRST_NODE
     lane.depth = 0
     while True:
         detail = search.details[search.tree[node].order]
@@ -48,9 +51,13 @@ def _choose(search: Search, node: int, searcher: Any) -> int:
     detail = search.details[tree[node].order]
     reach = searcher.c * sqrt(log(tree[node].visits) if searcher.ucb1 else tree[node].visits)
     for child in children(tree, node):
-        tried = 1.0 + tree[child].visits
-        bonus = reach / sqrt(tried) if searcher.ucb1 else reach * tree[child].prior / tried
-        score = q(tree, child) + bonus
+        sibling = tree[np.uintp(child)]
+        # Whichever child wins, the next step will want these, and the net has pushed them out of the cache.
+        prefetch(search.details, sibling.order)
+        prefetch(tree, sibling.first_child)
+        tried = 1.0 + sibling.visits
+        bonus = reach / sqrt(tried) if searcher.ucb1 else reach * sibling.prior / tried
+        score = 1.0 - sibling.value + bonus
         best = child if score > best_score else best
         best_score = max(score, best_score)
     if detail.next_move == EXHAUSTED:
@@ -82,7 +89,9 @@ def _expand(search: Search, node: int) -> None:
     order = search.tree[node].order
     policy, mass = search.policies[order], 0.0
     for move in range(len(policy)):
-        policy[move] = max(policy[move], _LEAST_POLICY) if is_legal(search.board, move) else 0.0
+        policy[move] = max(policy[move], _LEAST_POLICY)
+    mask_illegal(search.board, policy)
+    for move in range(len(policy)):
         mass += policy[move]
     if node == ROOT and search.lane[0].noise_share:
         _mix_noise(policy, mass, search.noise, search.lane[0].noise_share)
@@ -93,7 +102,7 @@ def _expand(search: Search, node: int) -> None:
 @compiled
 def expand_root(search: Search) -> None:
     """For a search of one simulation, whose move can only be the best prior."""
-    _expand(search, ROOT)
+    _expand(search, _FIRST_NODE)
 
 
 @compiled

@@ -2,10 +2,10 @@
 
 import threading
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from mctune.machine import specialised
 from mctune.net.cpu.forward import forward
 from mctune.net.cpu.packing import pack
 from mctune.net.cpu.target import TARGET
@@ -22,9 +22,8 @@ class CpuEvaluator:
         self._points = weights.shape.points
         self._net = pack(weights)
         self._scratch_lock = threading.Lock()
-        # Called the usual way, Numba would work out the net's type each time, which takes 5 µs.
-        types = numba.typeof(self._net), numba.uint32[:, ::1], numba.float32[:, ::1], numba.float32[::1]
-        self._forward = forward.compile(types)  # type: ignore[attr-defined]
+        inputs, policy = np.empty((0, 0), np.uint32), np.empty((0, 0), np.float32)
+        self._forward = specialised(forward, self._net, inputs, policy, policy.ravel())
 
     def evaluate(self, inputs: NDArray[np.uint32], policy: Floats, value: Floats) -> None:
         # The compiled code checks neither types nor indices.

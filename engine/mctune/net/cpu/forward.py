@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mctune.jit import compiled
-from mctune.net.cpu.grid import Grid
+from mctune.net.cpu.grid import Floats, Grid
 from mctune.net.cpu.heads import Heads, run_heads, sigmoid
 from mctune.net.cpu.product import ROWS
 from mctune.net.cpu.stem import Stem, run_stem
-from mctune.net.cpu.tower import Floats, Tower, run_tower
+from mctune.net.cpu.tower import Tower, run_tower
 
 
 class PackedNet(NamedTuple):

@@ -2,7 +2,12 @@
 
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from mctune.jit import inlined
+
+Floats = NDArray[np.float32]
 
 
 class Grid(NamedTuple):

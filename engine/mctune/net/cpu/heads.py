@@ -1,20 +1,18 @@
 """The policy and value heads, for up to `ROWS` boards at once: each board is a row of the matrix kernel."""
 
+from math import factorial
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from mctune.jit import compiled, inlined
-from mctune.net.cpu.grid import Grid, cell
+from mctune.net.cpu.grid import Floats, Grid, cell
 from mctune.net.cpu.product import PANEL, ROWS, multiply_narrow
 from mctune.net.cpu.simd import LANES, Vector, at_least, fma, load, splat, store
 
-Floats = NDArray[np.float32]
-
 #: Logits count as at most this far below the best, so that no probability is zero or denormal.
 _LOWEST = -64.0
-_TAYLOR = tuple(1 / float(np.prod(range(1, power + 1))) for power in range(10, -1, -1))
+_TAYLOR = tuple(1 / factorial(power) for power in range(10, -1, -1))
 
 
 class Dense(NamedTuple):

@@ -11,7 +11,8 @@ from typing import Any
 from numba import types
 from numba.core import cgutils
 
-from mctune.net.cpu.simd import LANES, LLVM_VECTOR, Emitter, typed_intrinsic
+from mctune.machine import typed_intrinsic
+from mctune.net.cpu.simd import LANES, LLVM_VECTOR, Emitter
 from mctune.net.cpu.target import TARGET
 
 ROWS, COLUMNS = TARGET.rows, TARGET.columns

@@ -10,8 +10,9 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import models, overload, register_model
 
+from mctune.machine import typed_intrinsic
 from mctune.net.cpu.target import TARGET
 
 LANES = TARGET.lanes
@@ -19,7 +20,6 @@ LLVM_VECTOR = ir.VectorType(ir.FloatType(), LANES)
 
 #: In compiled code, one register of `LANES` floats, with +, − and *.
 Vector = Any
-typed_intrinsic: Callable[[Callable[..., Any]], Callable[..., Any]] = intrinsic
 
 
 class VectorType(types.Type):  # type: ignore[misc]

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mctune.jit import compiled
-from mctune.net.cpu.grid import Grid, cell
+from mctune.net.cpu.grid import Floats, Grid, cell
 from mctune.net.cpu.simd import LANES, at_least, load, store
 
 #: The planes are taken in bundles of this many bits. The 9×9 net has one bundle, and Leela Zero's two.
@@ -17,15 +17,15 @@ TAPS = 9
 
 class Stem(NamedTuple):
     #: [bundle, pattern, panel, tap, lane]: what a point with these bits adds to each of its neighbours.
-    table: NDArray[np.float32]
-    bias: NDArray[np.float32]
+    table: Floats
+    bias: Floats
     #: Scratch, [bundle, cell]: where in the table each cell's pattern starts. Zero, which adds nothing,
     #: off the board.
     entries: NDArray[np.uint32]
 
 
 @compiled
-def run_stem(grid: Grid, stem: Stem, bits: NDArray[np.uint32], board: int, out: NDArray[np.float32]) -> None:
+def run_stem(grid: Grid, stem: Stem, bits: NDArray[np.uint32], board: int, out: Floats) -> None:
     bundles, size = len(stem.entries), grid.size
     for bundle in range(bundles):
         for y in range(size):

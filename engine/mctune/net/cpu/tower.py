@@ -10,11 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mctune.jit import compiled, inlined
-from mctune.net.cpu.grid import Grid
+from mctune.net.cpu.grid import Floats, Grid
 from mctune.net.cpu.product import COLUMNS, PANEL, ROWS, multiply_wide
 from mctune.net.cpu.simd import LANES, Vector, at_least, fma, load, splat, store
 
-Floats = NDArray[np.float32]
 Three = tuple[Vector, Vector, Vector]
 Five = tuple[Vector, Vector, Vector, Vector, Vector]
 
