@@ -67,7 +67,7 @@ def read(tmp_path):
 
 
 def ask_leela(path):
-    """Her policy in whole thousandths (none for stones) and her value, before each move."""
+    """The policy in whole thousandths (none for stones) and the value, before each move."""
     plays = (f"heatmap 0\nplay {'bw'[ply % 2]} {move}\n" for ply, move in enumerate(MOVES))
     command = [find_program("leelaz"), "--cpu-only", "--gtp", "--noponder", "-t1", "-v1", "-w", path]
     said = subprocess.run(command, input="".join(plays), capture_output=True, text=True, check=True).stderr
