@@ -62,7 +62,14 @@ type Recipe = { toml: string; command: string };
 
 // Matches and games
 
-type SprtState = { elo0: number; elo1: number; llr: number; lower: number; upper: number };
+type SprtState = {
+  elo0: number;
+  elo1: number;
+  llr: number;
+  lower: number;
+  upper: number;
+  verdict: string | null;
+};
 type Tallied =
   | "split_pairs"
   | "void"
@@ -145,6 +152,7 @@ type ConfirmationView = {
   complete: boolean;
   summary: Summary;
   verdict: string;
+  sprt: SprtState | null;
 };
 
 interface StudyDetails {

@@ -16,6 +16,7 @@ type PlotPoint = { x: number; y: number; customdata?: number };
 interface PlotElement extends HTMLElement {
   layout?: Layout;
   on(event: "plotly_click", listener: (event: { points: PlotPoint[] }) => void): void;
+  on(event: "plotly_relayout" | "plotly_doubleclick", listener: (changed: object) => void): void;
 }
 
 interface PlotlyApi {

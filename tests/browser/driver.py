@@ -51,7 +51,7 @@ class Tab:
 
     def __exit__(self, *_):
         self.context.close()
-        assert self.errors == []
+        assert not self.errors, self.errors
 
     def _note(self, text):
         if not any(part in text for part in self._expected):

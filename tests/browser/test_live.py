@@ -12,30 +12,38 @@ pytestmark = pytest.mark.needs("chromium")
 
 
 def test_an_update_keeps_zoom_focus_and_scroll(tab, server):
-    match_id = server.create(kind="match", player="softmax-2", sims=4, games=100_000)
-    server.wait_for_games(match_id, 60)
+    # This test never decides, and its chart's own range grows with every game.
+    match_id = server.create(kind="match", player="softmax-2", sims=4, games=100_000, sprt={"elo1": 0.1})
+    server.wait_for_games(match_id, 20)
     server.act(match_id, "pause")
     tab.open(f"/experiments/{match_id}")
-    page, plot = tab.page, tab.plot("Win rate")
-    area = plot.locator(".nsewdrag")
-    area.drag_to(
-        area, source_position={"x": 60, "y": 20}, target_position={"x": 200, "y": 120}, force=True, steps=5
-    )
+    plot = tab.plot("SPRT")
+    area, corners = plot.locator(".nsewdrag"), [{"x": 60, "y": 20}, {"x": 200, "y": 120}]
+    area.drag_to(area, source_position=corners[0], target_position=corners[1], force=True, steps=5)
     tab.button("Copy the player").focus()
 
     def view():
-        ranges = plot.evaluate("plot => [plot._fullLayout.xaxis.range, plot._fullLayout.yaxis.range]")
+        ranges = plot.evaluate("plot => [plot.layout.xaxis.range, plot.layout.yaxis.range]")
         return *ranges, round(plot.bounding_box()["y"])
 
+    def games():
+        return tab.traces("SPRT")["LLR"]["x"][-1]
+
     wait_until(lambda: view()[0][0] > 0, "the zoom")
-    page.evaluate("scrollTo(0, 300)")
-    before, games = view(), tab.traces("Win rate")["Win rate"]["x"][-1]
+    tab.page.evaluate("scrollTo(0, 200)")
+    before, games_before = view(), games()
     server.act(match_id, "resume")
-    wait_until(lambda: tab.traces("Win rate")["Win rate"]["x"][-1] > games, "the chart to move")
+    wait_until(lambda: games() > games_before, "the chart to move")
     after = view()
     server.act(match_id, "cancel")
     assert after == before
     expect(tab.button("Copy the player")).to_be_focused()
+
+    def is_reset():
+        area.dblclick(force=True)  # a busy browser may take it for two clicks
+        return view()[0] == [0, games()]
+
+    wait_until(is_reset, "the zoom to be undone")
 
 
 def test_a_new_server_asks_for_its_token_once_and_a_lost_connection_heals(browser, tmp_path):

@@ -10,6 +10,11 @@ from tests.browser.driver import HOSTILE, ROOT
 
 pytestmark = pytest.mark.needs("chromium")
 
+#: How much of each chart's width its labels and legend leave to the data.
+PLOTTED_SHARES = (
+    "plots => plots.map(plot => plot.querySelector('.nsewdrag').getBBox().width / plot.clientWidth)"
+)
+
 #: An address, and a text that its page must show.
 PAGES = {
     "home": ("/", "The default study"),
@@ -62,6 +67,7 @@ def test_a_page_is_sound_in_both_themes_and_at_both_widths(tab, finished, axe, a
     tab.settle()
     assert serious_findings(page, axe) == []
     assert page.locator("main img, .js-plotly-plot a").count() == 0  # no hostile name became markup
+    assert min(page.locator(".js-plotly-plot").evaluate_all(PLOTTED_SHARES), default=1) > 0.45
 
     page.emulate_media(color_scheme="dark")
     page.set_viewport_size({"width": 390, "height": 800})
@@ -82,12 +88,12 @@ def test_dialogs_are_sound_and_give_the_focus_back(tab, finished, axe):
 def test_a_hostile_name_stays_text_in_pages_and_charts(tab, finished):
     name = finished["study"]["name"]
     tab.open(f"/compare?id={finished['study']['id']}")
-    expect(tab.chart("Profiles").locator(".legendtext")).to_contain_text(HOSTILE[:35])
-    expect(tab.chart("Measured win rates").locator(".ytick")).to_contain_text(HOSTILE[:45])
+    expect(tab.chart("Profiles").locator(".legendtext")).to_contain_text(HOSTILE[:30])
+    expect(tab.chart("Measured win rates").locator(".ytick")).to_contain_text(HOSTILE[:30])
     tab.plot("Measured win rates").locator(".point").first.hover(force=True)
     expect(tab.chart("Measured win rates").locator(".hovertext")).to_contain_text(name)
 
-    tab.link(name).click()
+    tab.rows("Compared experiments").get_by_role("link").click()
     expect(tab.page.get_by_role("heading", level=1)).to_have_text(name)
     expect(tab.page).to_have_title(f"{name} · mctune")
 
@@ -110,16 +116,19 @@ def test_a_missing_experiment_says_so(tab):
 
 def test_a_failed_request_can_be_tried_again(tab, finished):
     tab.allow("500")
+    held = []
     tab.page.route("**/api/nets", lambda route: route.fulfill(status=500))
-    tab.page.route("**/api/events", lambda route: None)  # or its opening would heal the page by itself
+    tab.page.route("**/api/events", lambda route: held.append(route))  # its opening would heal the page
     tab.open("/nets")
     expect(tab.page.get_by_role("alert")).to_contain_text("error 500")
     tab.page.unroute("**/api/nets")
     tab.button("Try again").click()
     expect(tab.link("go9")).to_be_visible()
+    for route in held:
+        route.continue_()
 
 
-def test_two_thousand_trials_make_few_elements_and_still_sort(tab, finished, server):
+def test_two_thousand_trials_make_few_traces_and_still_sort(tab, finished, server):
     study = json.loads(json.dumps(finished["study"]))
     route, few = f"/experiments/{study['id']}", study["details"]["trials"]
     tried = server.get(f"{route}/profiles/tried")
@@ -133,7 +142,11 @@ def test_two_thousand_trials_make_few_elements_and_still_sort(tab, finished, ser
 
     assert len(tab.traces("Trials")["Trial"]["x"]) == 2000
     expect(tab.plot("Every w(n) tried")).to_be_visible()
-    assert tab.plot("Every w(n) tried").locator("path").count() < 100
+    curves = tab.plot("Every w(n) tried").evaluate(
+        "plot => plot.data.map(({x}) => x.filter(n => n === 0).length)"
+    )
+    assert len(curves) < 20
+    assert sum(curves) == 2000 + len(["Recommended", "softmax-1", "softmax-2"])
     tab.button("Model").click()
     expect(tab.rows("Trials")).to_have_count(25)
     expect(tab.rows("Trials").first).to_contain_text("Trial 1999")

@@ -180,4 +180,6 @@ def _ending(record: GameRecord) -> str:
         sentences.append(
             f"It was played out as a check: adjudication would have named {_NAMES[record.would_adjudicate]}."
         )
+    for colour, seconds in record.seconds_per_move.items():
+        sentences.append(f"{_NAMES[colour]}'s engine took {seconds:.2g} seconds a move.")
     return " ".join(filter(None, sentences))

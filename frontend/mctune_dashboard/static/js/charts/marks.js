@@ -74,7 +74,7 @@ export function band(x, low, high, colour) {
 }
 
 /**
- * Many separate strokes as one trace. Plotly draws it as quickly as one line, unlike as many traces.
+ * Many separate strokes as one trace. Plotly is far slower with a trace for each.
  * @param {{x: Series, y: Series}[]} parts
  * @param {Record<string, unknown>} style
  * @returns {Trace}

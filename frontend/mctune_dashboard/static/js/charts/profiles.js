@@ -26,11 +26,11 @@ export const weightsPlot = (curves) => (colours) => ({
 
 /**
  * A player's profile, or all that a family's could be, beside the paper's.
- * @param {Preview} preview
+ * @param {Pick<Profiles, "featured" | "paper"> & {envelope?: Curve[]}} preview
  * @returns {(colours: Palette) => Plot}
  */
 export const previewPlot = (preview) => (colours) => {
-  const [lowest, highest] = preview.envelope;
+  const [lowest, highest] = preview.envelope ?? [];
   const reach = lowest ? [band(lowest.n, lowest.w, highest.w, colours.blue)] : [];
   return { data: [...reach, ...landmarks(preview, "w", colours, "This player")], layout: WEIGHTS };
 };

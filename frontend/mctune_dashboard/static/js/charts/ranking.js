@@ -6,7 +6,7 @@ import { blend, guide, namedAxis, strokes } from "./marks.js";
 /** @typedef {{name: string, value: number | null, low: number | null, high: number | null, published?: number | null}} Entry */
 
 /** On a phone, long names would leave the chart no room. */
-const nameLength = () => (innerWidth < 600 ? 18 : 48);
+const nameLength = () => (innerWidth < 600 ? 18 : 36);
 
 /** @param {number} rows */
 export const forestHeight = (rows) => Math.max(200, 100 + 28 * rows);

@@ -14,12 +14,18 @@ import { scoreColumns, Table } from "../ui/table.js";
 /** How many of the latest are compared until the user chooses. */
 const USUAL = 4;
 
+/**
+ * Repeats of one study have one name.
+ * @param {{id: number, name: string}} experiment
+ */
+const titleOf = ({ id, name }) => `#${id} ${name}`;
+
 /** @type {Column<Contender>[]} */
 const COLUMNS = [
   {
     title: "Experiment",
     kind: "text",
-    cell: ({ id, name }) => html`<a href="/experiments/${id}">${name}</a>`,
+    cell: (each) => html`<a href="/experiments/${each.id}">${titleOf(each)}</a>`,
   },
   ...scoreColumns,
   { title: "Player", kind: "text", cell: ({ player }) => html`<code>${player ?? UNKNOWN}</code>` },
@@ -61,7 +67,7 @@ function Comparison({ candidates }) {
         ({ id, name, kind }) => html`
           <label key=${id} class="check">
             <input type="checkbox" checked=${ids.includes(id)} onChange=${() => toggle(id)} />
-            <span>${name} <span class="muted">${kind}</span></span>
+            <span>${titleOf({ id, name })} <span class="muted">${kind}</span></span>
           </label>`,
       )}
     </fieldset>
@@ -74,9 +80,9 @@ function Comparison({ candidates }) {
 
 /** @param {{chosen: Contender[]}} props */
 function Results({ chosen }) {
-  const curves = chosen.flatMap(({ name, curve }) => (curve ? { ...curve, name } : []));
-  const rates = chosen.map(({ name, summary }) => ({
-    name,
+  const curves = chosen.flatMap((each) => (each.curve ? { ...each.curve, name: titleOf(each) } : []));
+  const rates = chosen.map(({ summary, ...each }) => ({
+    name: titleOf(each),
     value: summary?.win_rate ?? null,
     low: summary?.win_rate_low ?? null,
     high: summary?.win_rate_high ?? null,

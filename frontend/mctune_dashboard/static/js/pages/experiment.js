@@ -70,6 +70,7 @@ function Head({ experiment, profiles, reload }) {
   const files = {
     ...KINDS[kind].files,
     ...(profiles?.featured && { "profile.csv": "w(n) (CSV)" }),
+    ...(kind === "match" && experiment.spec.openings.length > 0 && { "openings.sgf": "Openings (SGF)" }),
     ...GAMES,
   };
 

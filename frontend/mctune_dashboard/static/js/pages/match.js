@@ -1,6 +1,7 @@
 /** A match, whether it is an experiment of its own, a trial, a confirmation or a tournament's cell. */
 
 import { pairsPlot, sprtPlot, winRatePlot } from "../charts/match.js";
+import { previewPlot } from "../charts/profiles.js";
 import { count, fixed, percent, plural, signed, span, UNKNOWN, words } from "../lib/format.js";
 import { experimentChanged } from "../lib/live.js";
 import { html, useRef, useState } from "../lib/preact.js";
@@ -11,33 +12,39 @@ import { Empty, loaded } from "../ui/states.js";
 import { PAGE_ROWS, Pager, Table } from "../ui/table.js";
 
 const NO_GAMES = "Waiting for the first pair of games.";
+const TRIAL_CAUTION =
+  "A trial is no verdict: it is one of many, and its length may have depended on its results.";
 
 /** @param {{id: string}} props */
 export function MatchPage({ id }) {
-  const owner = useRef(/** @type {number | undefined} */ (undefined));
+  const ownerId = useRef(/** @type {number | undefined} */ (undefined));
   /** @type {Resource<MatchView>} */
-  const resource = useResource(`/api/matches/${id}`, { when: experimentChanged(owner.current) });
-  owner.current = resource.data?.experiment_id;
+  const resource = useResource(`/api/matches/${id}`, { when: experimentChanged(ownerId.current) });
+  ownerId.current = resource.data?.experiment_id;
+  /** @type {Resource<ExperimentEntry>} */
+  const { data: owner } = useResource(ownerId.current ? `/api/experiments/${ownerId.current}/status` : null);
   return loaded(resource, (match) => {
     const { games, win_rate, win_rate_low, win_rate_high } = match.summary;
     const score = `${percent(win_rate)} over ${count(games)} games (${span(win_rate_low, win_rate_high)})`;
+    const part = match.role === "cell" ? "Match" : words(match.role);
     return html`
-      <${PageHead} title="${words(match.role)}, match ${match.number} of its experiment"
+      <${PageHead} title=${owner ? `${part} in “${owner.name}”` : part}
         headline=${games ? `The player ${match.complete ? "scored" : "has so far scored"} ${score}.` : NO_GAMES}>
         <a class="button" href="/experiments/${match.experiment_id}">The experiment</a>
       <//>
+      ${match.role.endsWith("trial") && html`<p class="note">${TRIAL_CAUTION}</p>`}
       <${MatchReport} match=${match} />`;
   });
 }
 
-/** @param {{experiment: Experiment<{match: MatchView | null}>}} props */
-export const MatchBody = ({ experiment: { details } }) =>
+/** @param {{experiment: Experiment<{match: MatchView | null}>, profiles?: Profiles}} props */
+export const MatchBody = ({ experiment: { details }, profiles }) =>
   details.match
-    ? html`<${MatchReport} match=${details.match} />`
+    ? html`<${MatchReport} match=${details.match} profiles=${profiles} />`
     : html`<${Empty} title="Not started">The match is set up as soon as the scheduler gets to it.<//>`;
 
-/** @param {{match: MatchView}} props */
-function MatchReport({ match }) {
+/** @param {{match: MatchView, profiles?: Profiles}} props */
+function MatchReport({ match, profiles }) {
   const { summary, sprt } = match;
   const waiting = !summary.games && NO_GAMES;
   return html`
@@ -61,6 +68,10 @@ function MatchReport({ match }) {
         <div class="card stack tight"><h3>Player</h3><${Snippet} text=${match.player} label="the player" /></div>
         <div class="card stack tight"><h3>Opponent</h3><${Snippet} text=${match.opponent} label="the opponent" /></div>
       </div>
+      ${
+        profiles?.featured &&
+        html`<${Chart} title="w(n) of the player" height=${240} draw=${previewPlot(profiles)} from=${[profiles]} />`
+      }
     <//>
     ${summary.games > 0 && html`<${Pairs} match=${match} />`}
     ${match.tally.void > 0 && html`<${Voids} match=${match} />`}`;
@@ -73,7 +84,11 @@ function MatchReport({ match }) {
 function scoreFacts({ summary, sprt, games_planned }) {
   const { wins, losses, draws } = summary;
   return [
-    ["Win rate", percent(summary.win_rate), span(summary.win_rate_low, summary.win_rate_high)],
+    [
+      sprt?.verdict ? "Win rate, stopped early" : "Win rate",
+      percent(summary.win_rate),
+      span(summary.win_rate_low, summary.win_rate_high),
+    ],
     ["Elo", signed(summary.elo), span(summary.elo_low, summary.elo_high, signed)],
     ["Likelihood of superiority", percent(summary.los)],
     ["Won, lost, drawn", [wins, losses, draws].map(count).join(" · "), `of ${plural(games_planned, "game")}`],

@@ -93,17 +93,17 @@ function ExperimentForm({ catalogue, start }) {
     <//>
     <${Warnings} messages=${catalogue.failures} />
     <form class="split form" onSubmit=${submitting(submit)}>
-      <section class="card stack tight sticky" aria-label="Plan">
-        <h2>The plan</h2>
-        <div class="stack tight" aria-live="polite">
-          ${plan.data && !error && html`<p>${plan.data.text}</p><${Warnings} messages=${plan.data.warnings} />`}
-          ${!plan.data && !error && html`<p class="muted">Working out the cost…</p>`}
-        </div>
-        <${Problem} error=${error} />
+      <section class="card stack sticky" aria-label="Plan">
         <div class="row">
           <button type="submit" class="primary" aria-disabled=${String(launch.busy)}>Start the ${draft.kind}</button>
           <button type="button" onClick=${() => setSharing(true)}>Copy as TOML or a command</button>
         </div>
+        <div class="stack tight" aria-live="polite">
+          <h2>The plan</h2>
+          ${plan.data && !error && html`<p>${plan.data.text}</p><${Warnings} messages=${plan.data.warnings} />`}
+          ${!plan.data && !error && html`<p class="muted">Working out the cost…</p>`}
+        </div>
+        <${Problem} error=${error} />
       </section>
       <div class="stack">
         ${Object.entries({ ...cards, "For your records": ["name", "notes"] }).map(

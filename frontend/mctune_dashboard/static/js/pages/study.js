@@ -43,10 +43,11 @@ export function StudyBody({ experiment, profiles, reload }) {
 function studyFacts({ phase, trials, recommendation: best, confirmations }) {
   const last = confirmations.at(-1);
   const tested = last?.summary.games ? last.summary : undefined;
+  const confirmed = last?.sprt?.verdict ? "Win rate, stopped early" : "Confirmed win rate";
   const games = trials.reduce((sum, trial) => sum + trial.games, 0);
   return [
     [
-      tested && !last?.complete ? "Confirmation so far" : "Confirmed win rate",
+      tested && !last?.complete ? "Confirmation so far" : confirmed,
       percent(tested?.win_rate),
       tested ? span(tested.win_rate_low, tested.win_rate_high) : "measured after the tuning",
     ],

@@ -4,7 +4,10 @@ import { html, useEffect, useRef, useState } from "../lib/preact.js";
 import { useSignal } from "../lib/signal.js";
 import { readPalette, theme } from "../lib/theme.js";
 
-const CONFIG = { displayModeBar: false, showSendToCloud: false, showTips: false, doubleClick: "reset" };
+/** @typedef {{xaxis?: Axis, yaxis?: Axis}} Zoom */
+
+const AXES = /** @type {const} */ (["xaxis", "yaxis"]);
+const CONFIG = { displayModeBar: false, showSendToCloud: false, showTips: false, doubleClick: false };
 /** Plotly reads markup in these, and users' text can end up in any of them. */
 const LABELS = new Set(["name", "text", "hovertext", "ticktext"]);
 /** Long lists of numbers, which need no searching for labels. */
@@ -43,6 +46,24 @@ export function Chart({ title, note, draw, from, waiting, height = 280, minWidth
   const pick = useRef(onPick);
   pick.current = onPick;
   const [failure, setFailure] = useState("");
+  // Plotly alone would drop a zoom whenever new data moves an axis's own range.
+  const zoom = useRef(/** @type {Zoom} */ ({}));
+  const [resets, setResets] = useState(0);
+
+  /** @param {PlotElement} element */
+  function listen(element) {
+    element.on("plotly_click", ({ points }) => pick.current?.(points[0]));
+    element.on("plotly_relayout", (changed) => {
+      for (const axis of AXES) {
+        const dragged = Object.keys(changed).some((key) => key.startsWith(`${axis}.range`));
+        if (dragged) zoom.current[axis] = { range: element.layout?.[axis]?.range, autorange: false };
+      }
+    });
+    element.on("plotly_doubleclick", () => {
+      zoom.current = {};
+      setResets((count) => count + 1);
+    });
+  }
 
   useEffect(() => {
     const element = canvas.current;
@@ -65,12 +86,15 @@ export function Chart({ title, note, draw, from, waiting, height = 280, minWidth
       const colours = readPalette();
       const { data, layout } = draw(colours);
       const first = !element.layout;
-      plotly.react(element, escaped(data), escaped(styled(layout, colours, height)), CONFIG);
-      if (first) element.on("plotly_click", ({ points }) => pick.current?.(points[0]));
+      const axes = Object.fromEntries(AXES.map((axis) => [axis, { ...layout[axis], ...zoom.current[axis] }]));
+      // While `uirevision` stays the same, traces that the user has hidden stay hidden.
+      const whole = styled({ ...layout, ...axes, height, uirevision: String(resets) }, colours);
+      plotly.react(element, escaped(data), escaped(whole), CONFIG);
+      if (first) listen(element);
       setFailure("");
     });
     return () => clearTimeout(timer);
-  }, [useSignal(theme), !waiting, height, ...from]);
+  }, [useSignal(theme), !waiting, height, resets, ...from]);
 
   /** @param {string} format */
   function save(format) {
@@ -112,9 +136,8 @@ export function Chart({ title, note, draw, from, waiting, height = 280, minWidth
  * The house style, under a chart's own layout.
  * @param {Plot["layout"]} layout
  * @param {Palette} colours
- * @param {number} height
  */
-function styled({ xaxis, yaxis, ...layout }, colours, height) {
+function styled({ xaxis, yaxis, ...layout }, colours) {
   const font = { family: "Inter, system-ui, sans-serif", size: 12, color: colours.muted };
   /** @param {Record<string, any>} own */
   const axis = ({ title = "", ...own } = {}) => ({
@@ -129,9 +152,6 @@ function styled({ xaxis, yaxis, ...layout }, colours, height) {
     ...own,
   });
   return {
-    // While this stays the same, new data keeps the user's zoom and hidden traces.
-    uirevision: "kept",
-    height,
     font,
     margin: { l: 8, r: 8, t: 12, b: 8 },
     paper_bgcolor: colours.surface,
@@ -142,7 +162,7 @@ function styled({ xaxis, yaxis, ...layout }, colours, height) {
       bordercolor: colours.edge,
       font: { ...font, color: colours.text },
     },
-    legend: { orientation: "h", xref: "container", x: 0, y: 1.02, yanchor: "bottom", traceorder: "normal" },
+    legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", traceorder: "normal" },
     xaxis: axis({ showgrid: false, showline: true, ...xaxis }),
     yaxis: axis(yaxis),
     ...layout,
