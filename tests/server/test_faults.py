@@ -84,9 +84,21 @@ def statuses(server):
     return [worker["status"] for worker in server.get("/workers")]
 
 
-def play_a_short_match(server):
+def short_match(server):
     """Idle workers hear of it only through the broker."""
-    server.wait(server.create(kind="match", player="standard", sims=2, games=2))
+    return server.create(kind="match", player="standard", sims=2, games=2)
+
+
+def stranded_match(server):
+    """A match that waits for the broker. A worker that is still looking for jobs may take the first."""
+
+    def has_settled():
+        entry = server.experiment(experiment)
+        return entry["finished_at"] or "broker" in (entry["waiting"] or "")
+
+    experiment = short_match(server)
+    wait_until(has_settled, "the server to miss its broker")
+    return stranded_match(server) if server.experiment(experiment)["finished_at"] else experiment
 
 
 @on_both
@@ -169,8 +181,7 @@ def test_redis_restarts(server, match):
     server.redis.stop()
     server.wait(match)
     server.wait_for_idle_workers(2)
-    waiting = server.create(kind="match", player="standard", sims=2, games=2)
-    wait_until(lambda: "broker" in server.experiment(waiting)["waiting"])
+    waiting = stranded_match(server)
     server.redis.start()
     server.wait(waiting)
 
@@ -181,7 +192,7 @@ def test_redis_is_flushed(server, match):
     server.wait(match)
     server.wait_for_idle_workers(2)
     server.redis.client.flushall()
-    play_a_short_match(server)
+    server.wait(short_match(server))
 
 
 @on_many_machines
@@ -189,8 +200,7 @@ def test_redis_freezes(server):
     server.wait_for_idle_workers(2)
     server.redis.process.send_signal(signal.SIGSTOP)
     try:
-        waiting = server.create(kind="match", player="standard", sims=2, games=2)
-        wait_until(lambda: "broker" in server.experiment(waiting)["waiting"])
+        waiting = stranded_match(server)
     finally:
         server.redis.process.send_signal(signal.SIGCONT)
     server.wait(waiting)

@@ -60,7 +60,7 @@ class Waker(threading.Thread):
         while not self._stopping:
             self._due.clear()
             with suppress(*OUTAGES):
-                if idle := self._idle_workers():
+                if (idle := self._idle_workers()) or self._is_down:
                     self._send(idle)
             self._due.wait(_RESEND_SECONDS)
 
