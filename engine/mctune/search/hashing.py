@@ -15,7 +15,7 @@ def scramble(number: np.uint64) -> np.uint64:
 
 
 @inlined
-def combine(key: np.uint64, more: int) -> np.uint64:
+def combine(key: np.uint64, more: int | np.uint64) -> np.uint64:
     return scramble(key + _STEP + np.uint64(more))
 
 

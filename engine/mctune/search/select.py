@@ -5,7 +5,7 @@ its legal moves on its second visit, which most nodes never get.
 """
 
 from math import log, sqrt
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from mctune.search.state import EXHAUSTED, ROOT, TERMINAL, UNEXPANDED, Search
 
 _NEW_CHILD = -1
 #: Given a plain constant, Numba would compile every callee a second time, for that value.
-_FIRST_NODE: Any = np.int64(ROOT)
+_FIRST_NODE = cast(int, np.int64(ROOT))
 #: A legal move stays apart from the illegal ones even when the net gives it no chance at all.
 _LEAST_POLICY = np.float32(1e-30)
 
@@ -81,7 +81,7 @@ def _follow_path(search: Search) -> None:
         depth += 1
     board.top[0] = lane.root_ply + depth
     for step in range(depth + 1, lane.depth + 1):
-        play(board, np.int64(search.tree[search.path[step]].move))
+        play(board, np.int64(search.tree[search.path[step]].move))  # type: ignore[arg-type]
 
 
 @inlined
