@@ -89,7 +89,7 @@ def test_a_hostile_name_stays_text_in_pages_and_charts(tab, finished):
     name = finished["study"]["name"]
     tab.open(f"/compare?id={finished['study']['id']}")
     expect(tab.chart("Profiles").locator(".legendtext")).to_contain_text(HOSTILE[:30])
-    expect(tab.chart("Measured win rates").locator(".ytick")).to_contain_text(HOSTILE[:30])
+    expect(tab.chart("Measured win rates").locator(".ytick")).to_contain_text("<img src=x")
     tab.plot("Measured win rates").locator(".point").first.hover(force=True)
     expect(tab.chart("Measured win rates").locator(".hovertext")).to_contain_text(name)
 

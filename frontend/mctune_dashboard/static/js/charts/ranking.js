@@ -5,11 +5,11 @@ import { blend, guide, namedAxis, strokes } from "./marks.js";
 
 /** @typedef {{name: string, value: number | null, low: number | null, high: number | null, published?: number | null}} Entry */
 
-/** On a phone, long names would leave the chart no room. */
-const nameLength = () => (innerWidth < 600 ? 18 : 36);
+/** Longer lines of a name would leave the chart no room on a phone. */
+const LINE_LENGTH = 21;
 
 /** @param {number} rows */
-export const forestHeight = (rows) => Math.max(200, 100 + 28 * rows);
+export const forestHeight = (rows) => Math.max(200, 100 + 34 * rows);
 
 /**
  * Estimates with their intervals, a row each.
@@ -57,12 +57,12 @@ export const forestPlot = (entries, xaxis, level, format) => (colours) => {
 };
 
 /**
- * The cross-table's rows and columns. Challengers and their field need no empty square between their own kind.
+ * The cross-table's rows and columns. Only where most players meet is it a full square.
  * @param {TournamentDetails} tournament
  */
 export function crossTable({ players, cells }) {
   const [rows, columns] = [cells.map(({ row }) => row), cells.map(({ column }) => column)];
-  if (rows.some((row) => columns.includes(row)))
+  if (4 * cells.length > players.length * (players.length - 1) && rows.some((row) => columns.includes(row)))
     return { rows: [...players.keys()], columns: [...players.keys()] };
   return { rows: [...new Set(rows)], columns: [...new Set(columns)] };
 }
@@ -141,4 +141,12 @@ function bothSides({ row, column, match_id, summary, significant }) {
 }
 
 /** @param {string[]} names */
-const labels = (names) => namedAxis(names.map((name) => shorten(name, nameLength())));
+const labels = (names) => namedAxis(names.map(inTwoLines));
+
+/** @param {string} name */
+function inTwoLines(name) {
+  if (name.length <= LINE_LENGTH) return name;
+  const space = name.lastIndexOf(" ", LINE_LENGTH);
+  const cut = space > 3 ? space : LINE_LENGTH;
+  return `${name.slice(0, cut)}\n${shorten(name.slice(cut).trim(), LINE_LENGTH)}`;
+}

@@ -7,14 +7,14 @@ import { figures, Table } from "../ui/table.js";
 
 /** @type {Column<WorkerView>[]} */
 const COLUMNS = [
-  { title: "Worker", cell: (worker) => worker.name, sort: (worker) => worker.name, kind: "text" },
+  { title: "Worker", cell: (worker) => worker.name, sort: (worker) => worker.name, kind: "wrapped" },
   {
     title: "Status",
     cell: (worker) => html`<${Badge} name=${worker.status} />`,
     sort: (worker) => worker.status,
   },
-  { title: "Doing", cell: doing },
-  { title: "Device", cell: (worker) => worker.abilities?.device ?? UNKNOWN },
+  { title: "Doing", optional: true, cell: doing },
+  { title: "Device", optional: true, cell: (worker) => worker.abilities?.device ?? UNKNOWN },
   figures("Simulations a second", (worker) => worker.simulations_per_second),
   figures("Pairs", (worker) => worker.pairs),
   figures("Errors", (worker) => worker.failures),
