@@ -39,4 +39,6 @@ def load_settings() -> Settings:
         return Settings()
     except ValidationError as error:
         first = error.errors()[0]
-        raise InputError(first["msg"].removeprefix("Value error, "), f"MCTUNE_{str(first['loc'][0]).upper()}") from None
+        raise InputError(
+            first["msg"].removeprefix("Value error, "), f"MCTUNE_{str(first['loc'][0]).upper()}"
+        ) from None

@@ -7,7 +7,7 @@ import tempfile
 import time
 from collections.abc import Container
 from pathlib import Path
-from typing import BinaryIO
+from typing import IO
 
 from mctune.errors import InputError
 
@@ -25,7 +25,7 @@ class FileStore:
             raise InputError("expected the 64 hexadecimal digits of a SHA-256", "hash")
         return self._folder / file_hash
 
-    def put(self, source: BinaryIO) -> str:
+    def put(self, source: IO[bytes]) -> str:
         """Store a file, whole or not at all, and return its hash."""
         digest = hashlib.sha256()
         descriptor, name = tempfile.mkstemp(dir=self._folder, suffix=".part")
