@@ -87,6 +87,15 @@ def test_an_unfinished_experiment_comes_paused_and_goes_on(bench):
     assert bench.settled(copy["id"])["summary"]["pairs"] == [2, 1, 1, 1, 1]
 
 
+def test_games_that_came_in_during_a_pause_count_once_the_copy_is_resumed(bench):
+    original, worker = bench.match(games=4), bench.worker()
+    job = worker.claim()
+    bench.act(original, "pause")
+    worker.play(job)
+    copy = upload(bench, archive_of(bench, original)).json()
+    assert copy["games_played"] == 0 and bench.act(copy["id"], "resume")["games_played"] == 4
+
+
 def swap_winners(text):
     return text.replace(b'"winner":"W"', b'"winner":"B"')
 

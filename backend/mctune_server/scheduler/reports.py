@@ -61,7 +61,8 @@ def _take_pairs(
     if counted := store_pairs(db, match, results, worker.name):
         worker.pairs += counted
         job.failed_on = []
-        if is_wanted:
+        # Only the pair that the figures wait for can move them on.
+        if is_wanted and any(result.number == match.done for result in results):
             absorb(db, match)
     return match.is_complete
 

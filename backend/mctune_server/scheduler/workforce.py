@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
@@ -12,6 +13,12 @@ from mctune_server.store.tables import ExperimentRow, JobRow, WorkerRow
 
 #: A job that fails this often without progress in between is given up, and its experiment with it.
 MAX_FAILURES = 8
+
+
+class Lease(NamedTuple):
+    worker_id: str | None
+    experiment_id: int | None
+    kind: str
 
 
 def greet(db: Session, worker_id: str, greeting: Greeting) -> WorkerRow:
@@ -40,8 +47,9 @@ def present_workers(db: Session) -> Sequence[WorkerRow]:
     return db.scalars(select(WorkerRow).filter_by(has_left=False)).all()
 
 
-def leased_jobs(db: Session) -> Sequence[JobRow]:
-    return db.scalars(select(JobRow).filter_by(status="leased").order_by(JobRow.id)).all()
+def leased_jobs(db: Session) -> Sequence[Lease]:
+    leases = select(JobRow.worker_id, JobRow.experiment_id, JobRow.kind).filter_by(status="leased")
+    return [Lease(*row) for row in db.execute(leases.order_by(JobRow.id))]
 
 
 def jobs_of(db: Session, worker: WorkerRow) -> Sequence[JobRow]:

@@ -92,7 +92,9 @@ def absorb(db: Session, match: MatchRow) -> None:
 
 def catch_up(db: Session, experiment: ExperimentRow) -> None:
     """Absorb what came in while the experiment stood still."""
-    unfinished = select(MatchRow).filter_by(experiment_id=experiment.id).where(MatchRow.done < MatchRow.cut)
+    unfinished = (
+        select(MatchRow).filter_by(experiment_id=experiment.id).where(MatchRow.done < MatchRow.length)
+    )
     for match in db.scalars(unfinished).all():
         absorb(db, match)
 

@@ -11,7 +11,7 @@ from mctune.specs.games import Match, PairResult
 from mctune.specs.jobs import Abilities, Needs
 from mctune.specs.tally import Tally
 from mctune.stats import NO_PAIRS, SprtState, Summary, summarize
-from mctune_server.store.columns import AnyText, Model, PackedModel
+from mctune_server.store.columns import AnyText, Model, PackedModel, SharedModel
 
 Status = Literal["queued", "running", "paused", "finished", "cancelled", "failed"]
 JobStatus = Literal["waiting", "leased", "done", "failed", "cancelled"]
@@ -109,7 +109,7 @@ class MatchRow(Row):
     #: What it is for, such as "trial" or "confirmation".
     role: Mapped[str]
     spec: Mapped[Match] = mapped_column(Model(Match), deferred=True)
-    needs: Mapped[Needs] = mapped_column(Model(Needs), deferred=True)
+    needs: Mapped[Needs] = mapped_column(SharedModel(Needs), deferred=True)
     #: In pairs: how many are wanted, how many have been put into jobs, and how many are counted.
     length: Mapped[int]
     cut: Mapped[int] = mapped_column(default=0)
@@ -199,7 +199,7 @@ class JobRow(Row):
     match_id: Mapped[int | None] = mapped_column(_owner("match"))
     start: Mapped[int] = mapped_column(default=0)
     stop: Mapped[int] = mapped_column(default=0)
-    needs: Mapped[Needs] = mapped_column(Model(Needs))
+    needs: Mapped[Needs] = mapped_column(SharedModel(Needs))
     status: Mapped[JobStatus] = mapped_column(Text, default="waiting")
     worker_id: Mapped[str | None]
     #: The seconds that its pairs were expected to take, at a pace of 1, when it was leased.
@@ -226,7 +226,7 @@ class WorkerRow(Row):
     name: Mapped[str]
     local: Mapped[bool] = mapped_column(default=False)
     #: None while it loads and compiles the engine.
-    abilities: Mapped[Abilities | None] = mapped_column(Model(Abilities))
+    abilities: Mapped[Abilities | None] = mapped_column(SharedModel(Abilities))
     has_left: Mapped[bool] = mapped_column(default=False)
     started_at: Mapped[float] = mapped_column(default=time.time)
     seen_at: Mapped[float] = mapped_column(default=time.time)

@@ -4,7 +4,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from mctune_server.scheduler.backlog import why_waiting
-from mctune_server.scheduler.workforce import leased_jobs, present_workers
+from mctune_server.scheduler.workforce import Lease, leased_jobs, present_workers
 from mctune_server.store.tables import JobRow, WorkerRow
 from mctune_server.views.responses import JobView, WorkerView
 
@@ -37,7 +37,7 @@ def job_view(db: Session, job: JobRow) -> JobView:
     )
 
 
-def _view(worker: WorkerRow, job: JobRow | None) -> WorkerView:
+def _view(worker: WorkerRow, job: Lease | None) -> WorkerView:
     working = "busy" if job else "idle" if worker.abilities else "starting"
     return WorkerView.model_validate(
         {name: getattr(worker, name) for name in _COPIED}

@@ -252,3 +252,12 @@ def try_play(board: Board, move: int) -> bool:
     if legal:
         play(board, move)
     return legal
+
+
+@compiled
+def try_all(board: Board, moves: Array) -> int:
+    """Play up to the first move that is illegal or off the board, and return how many were played."""
+    for index in range(len(moves)):
+        if not (0 <= moves[index] <= pass_move(board) and try_play(board, moves[index])):
+            return index
+    return len(moves)

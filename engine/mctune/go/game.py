@@ -1,6 +1,6 @@
 """A game of Go, for Python code: the compiled board with checks and messages."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -72,6 +72,13 @@ class Game:
             raise InputError(f"{where} is illegal: {self._objection(move)}")
         self.moves.append(move)
 
+    def play_all(self, moves: Sequence[int]) -> None:
+        """Like `play` for each, in one compiled call."""
+        played = rules.try_all(self.board, np.array(moves[: MAX_MOVES - len(self.moves)], np.int64))
+        self.moves += moves[:played]
+        if played < len(moves):
+            self.play(moves[played])  # for its message
+
     def _objection(self, move: int) -> str:
         if self.stones()[move] != EMPTY:
             return "the point is taken"
@@ -79,8 +86,7 @@ class Game:
 
     def play_vertices(self, text: str) -> None:
         """Play moves such as "E5 C3 pass"."""
-        for move in parse_vertices(text, self.size):
-            self.play(move)
+        self.play_all(parse_vertices(text, self.size))
 
     def vertices(self) -> str:
         return vertices(self.moves, self.size)

@@ -1,6 +1,7 @@
 """How a game ends, and the check that a reported one ended so."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from mctune.errors import InputError
 from mctune.go.game import Game
@@ -56,10 +57,9 @@ def _check_game(match: Match, opening: Opening, record: GameRecord, player_colou
     start = len(game.moves)
     if moves[:start] != game.moves:
         raise InputError("it does not start with the pair's opening")
-    for move in moves[start:]:
-        if game.is_over:
-            raise InputError("it goes on after its end")
-        game.play(move)
+    if len(moves) > 2 * game.points or (game.points, game.points) in pairwise(moves[max(start - 1, 0) : -1]):
+        raise InputError("it goes on after its end")
+    game.play_all(moves[start:])
     if len(record.values) != len(moves) - start:
         raise InputError(f"it has {len(record.values)} values for {len(moves) - start} moves")
     dead = parse_vertices(record.dead, match.size)

@@ -8,11 +8,7 @@ from itertools import chain
 from pathlib import Path
 from string import ascii_lowercase
 
-import numpy as np
-
-from mctune.arrays import Array
 from mctune.errors import InputError
-from mctune.go.board import Board, try_play
 from mctune.go.game import MAX_MOVES, Game
 from mctune.go.handicap import handicap_points
 from mctune.go.points import BLACK, EMPTY, MAX_SIZE, MIN_SIZE, WHITE
@@ -20,7 +16,6 @@ from mctune.go.sgf.encoding import decode
 from mctune.go.sgf.fields import Winner, is_counted, parse_komi, parse_winner
 from mctune.go.sgf.grammar import Node, main_lines, simple_text
 from mctune.go.sgf.sources import SgfError, SgfFile, find_files
-from mctune.jit import compiled
 
 _MOVES = {"B": BLACK, "W": WHITE}
 _SETUP = {"AE": EMPTY, "AB": BLACK, "AW": WHITE}
@@ -47,8 +42,7 @@ class SgfGame:
     def game(self, moves: int | None = None) -> Game:
         """The game after its first `moves` moves, or all of them."""
         game = Game(self.size, self.komi, self.black_stones, self.white_stones, self.first)
-        wanted = self.moves[:moves]
-        game.moves += wanted[: _play_all(game.board, np.array(wanted, np.int64))]
+        game.play_all(self.moves[:moves])
         return game
 
 
@@ -218,20 +212,9 @@ class _Line:
 
     def replay(self) -> Game:
         game = Game(self.size, 0, self.setup(BLACK), self.setup(WHITE), self.first())
-        played = _play_all(game.board, np.array(self.moves, np.int64))
-        game.moves += self.moves[:played]
-        if played < len(self.moves):
-            try:
-                game.play(self.moves[played])
-            except InputError as error:
-                raise InputError(re.sub(r"\d+", str(self.numbers[played]), error.cause, count=1)) from None
+        try:
+            game.play_all(self.moves)
+        except InputError as error:
+            number = str(self.numbers[len(game.moves)])
+            raise InputError(re.sub(r"\d+", number, error.cause, count=1)) from None
         return game
-
-
-@compiled
-def _play_all(board: Board, moves: Array) -> int:
-    """Play up to the first illegal move, and return how many were played."""
-    for index in range(len(moves)):
-        if not try_play(board, moves[index]):
-            return index
-    return len(moves)
