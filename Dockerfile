@@ -2,7 +2,8 @@ FROM python:3.12-slim AS build
 
 # PyPI's PyTorch for Linux brings gigabytes of CUDA. For a GPU, build with TORCH_INDEX=https://pypi.org/simple.
 ARG TORCH_INDEX=https://download.pytorch.org/whl/cpu
-RUN python -m venv /opt/mctune && /opt/mctune/bin/pip install --no-cache-dir --index-url "$TORCH_INDEX" torch
+RUN python -m venv /opt/mctune \
+    && /opt/mctune/bin/pip install --no-cache-dir --index-url "$TORCH_INDEX" "torch>=2.13,<2.14"
 COPY . /source
 RUN /opt/mctune/bin/pip install --no-cache-dir /source
 
