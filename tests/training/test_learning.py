@@ -163,7 +163,7 @@ def test_the_command_resumes_after_a_kill_and_its_net_plays(records, tmp_path):
     net = json.loads(second.stdout)
     assert "Resuming after round" in second.stderr and "Round 1 of" not in second.stderr
     assert (net["name"], net["size"], len(net["rounds"])) == ("mine", 5, 20)
-    assert "190 recorded games, with 10 more held out" in net["card"]
+    assert f"{len(set(crawling_games(200))) - 10} recorded games, with 10 more held out" in net["card"]
     match = run_mctune("match", "softmax-2", "standard", "--net", "mine", "--games", 2, "--json", env=env)
     assert json.loads(match.stdout)["games"] == 2
 
