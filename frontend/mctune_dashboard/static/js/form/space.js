@@ -29,7 +29,7 @@ export function SpaceEditor({ form, preview, parameters }) {
       parameters.find((each) => each.name === name)?.help ?? catalogue.keys.properties?.[name]?.description;
     const help = `${about ?? ""}${tuned && (own ?? usual)?.log ? " On a log scale." : ""}`;
     return html`
-      <div class="range">
+      <div class="range" key=${name}>
         <${Check} label="Tune ${name}" help=${help} checked=${tuned} disabled=${always} onChange=${toggle} />
         ${tuned && html`<${Ends} name=${name} own=${own} usual=${usual} error=${errorAt(error, `space.${name}`)} onChange=${setRange} />`}
       </div>`;
