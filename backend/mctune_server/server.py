@@ -1,5 +1,6 @@
 """Runs the service behind uvicorn, in threads of the calling process."""
 
+import gc
 import socket
 import sys
 import threading
@@ -50,6 +51,7 @@ def running_server(
                 if not thread.is_alive():
                     raise MctuneError("the web server did not start")
                 time.sleep(0.01)
+            gc.freeze()  # or each full collection would stop every request, to walk all the libraries
             url = _url(listener)
             service.ownership.publish(url)
             yield url

@@ -25,7 +25,7 @@ from tests.servers import Server, wait_until
 
 #: The dashboard fetches a page again no more often than this.
 REFETCH_SECONDS = 1.0
-WARM_UP_SECONDS = 15
+WARM_UP_SECONDS = 30
 
 
 class Load:
@@ -50,16 +50,18 @@ class Load:
         return response
 
     async def worker(self, name, pairs_per_second):
-        """Like a real one, it goes on playing while a report is on its way."""
+        """It keeps to its own clock, so that a slow answer does not lighten the load."""
         claim = {"name": name, "abilities": self._abilities}
-        await asyncio.sleep(5 * random.random())
+        await asyncio.sleep((WARM_UP_SECONDS - 5) * random.random())
         async with self.client() as http:
+            clock = time.monotonic()
             while True:
                 job = (await self.timed("claim", http.post(f"/workers/{name}/claim", json=claim))).json()
-                await (self._play(http, name, job, pairs_per_second) if job else asyncio.sleep(1))
+                await (self._play(http, name, job, pairs_per_second, clock) if job else asyncio.sleep(1))
+                clock += len(job["spec"]["numbers"]) / pairs_per_second if job else 1
 
-    async def _play(self, http, name, job, pairs_per_second):
-        numbers, orders, started, sent, serial = job["spec"]["numbers"], job, time.monotonic(), 0, 0
+    async def _play(self, http, name, job, pairs_per_second, started):
+        numbers, orders, sent, serial = job["spec"]["numbers"], job, 0, 0
         while sent < len(numbers) and not orders.get("stop"):
             seconds_left = started + len(numbers) / pairs_per_second - time.monotonic()
             await asyncio.sleep(min(orders["wait_seconds"], seconds_left))

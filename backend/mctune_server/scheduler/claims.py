@@ -18,7 +18,7 @@ from mctune_server.store.tables import ExperimentRow, JobRow, MatchRow, WorkerRo
 #: A job that has run this long is set aside for an experiment that deserves the worker more.
 _PATIENCE_SECONDS = 20
 #: Workers report less often as they become many, to keep the server's load at about this.
-_REPORTS_PER_SECOND = 30
+_REPORTS_PER_SECOND = 8
 
 
 def next_work(db: Session, shares: Shares, worker: WorkerRow, beside: JobRow | None = None) -> Work | None:
@@ -73,11 +73,13 @@ def _holds_others(db: Session, job: JobRow) -> bool:
 
 def _cut(db: Session, match: MatchRow, worker: WorkerRow, nets: NetLibrary) -> JobRow:
     """Make a job of a match's next pairs. Cutting this late fits each job to its worker."""
+    workers = max(count_workers(db), 1)
     size = job_size(
         pair_seconds(match.spec, nets) / (worker.pace or 1),
-        share=math.ceil(_pairs_left(db, match.experiment_id) / max(count_workers(db), 1)),
+        share=math.ceil(_pairs_left(db, match.experiment_id) / workers),
         in_lockstep=not match.needs.engines,
         on_gpu=worker.abilities is not None and worker.abilities.device != "cpu",
+        workers=workers,
     )
     # Equal jobs, so that the last is no stub that runs with an empty batch.
     uncut = match.length - match.cut

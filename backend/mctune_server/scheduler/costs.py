@@ -18,6 +18,8 @@ _MOVES_PER_POINT = 0.8
 #: A job is the longest that new work waits for a worker, and the most that a killed worker loses.
 _JOB_SECONDS = 10
 _LONGEST_JOB_SECONDS = 600
+#: Jobs grow with the number of workers, so that the server hands out no more than about this.
+_JOBS_PER_SECOND = 4
 #: Fewer pairs leave the lockstep batch part empty.
 _FULL_BATCH = 18
 _SMALLEST_SHARE = 4
@@ -30,11 +32,12 @@ def pair_seconds(match: Match, nets: NetLibrary) -> float:
     return _MOVES_PER_POINT * points * sum(_move_seconds(side, points, nets) for side in sides)
 
 
-def job_size(seconds_per_pair: float, share: int, in_lockstep: bool, on_gpu: bool) -> int:
+def job_size(seconds_per_pair: float, share: int, in_lockstep: bool, on_gpu: bool, workers: int = 1) -> int:
     """How many pairs make a job. `share` is one worker's part of what its experiment has left."""
     fewest = min(_FULL_BATCH, math.ceil(_LONGEST_JOB_SECONDS / seconds_per_pair)) if in_lockstep else 1
     most = 256 if on_gpu else 64
-    size = min(max(round(_JOB_SECONDS / seconds_per_pair), fewest), most)
+    seconds = max(_JOB_SECONDS, workers / _JOBS_PER_SECOND)
+    size = min(max(round(seconds / seconds_per_pair), fewest), most)
     return min(size, max(share, min(_SMALLEST_SHARE, fewest)))
 
 

@@ -1,5 +1,6 @@
 """The server's side of the conversation with workers. Each method is one transaction."""
 
+import threading
 import time
 from collections.abc import Callable
 from functools import lru_cache
@@ -24,7 +25,7 @@ class Dispatcher:
         self, database: Database, nets: NetLibrary, lease_seconds: float, poke: Callable[[int | None], None]
     ) -> None:
         self._database, self._nets, self._lease_seconds, self._poke = database, nets, lease_seconds, poke
-        self._shares = Shares()
+        self._shares, self._reporting = Shares(), threading.Lock()
         self._match_of = lru_cache(maxsize=512)(self._read_match)
 
     def greet(self, worker_id: str, greeting: Greeting) -> None:
@@ -50,7 +51,12 @@ class Dispatcher:
             return self._assign(db, worker, beside)
 
     def report(self, worker_id: str, job_id: int, report: Report) -> Orders:
-        # Checking games takes longer than storing them, and needs no lock.
+        # One at a time. Threads that checked games meanwhile would only keep the interpreter from the one
+        # that holds the database, and so from everyone who waits for that.
+        with self._reporting:
+            return self._report(worker_id, job_id, report)
+
+    def _report(self, worker_id: str, job_id: int, report: Report) -> Orders:
         try:
             report = refereed(report, *self._match_of(job_id)) if report.pairs else report
         except NotFound:

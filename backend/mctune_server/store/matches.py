@@ -4,7 +4,19 @@ import hashlib
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from sqlalchemy import Select, and_, bindparam, delete, func, literal_column, select, update
+from sqlalchemy import (
+    Select,
+    Text,
+    and_,
+    bindparam,
+    cast,
+    delete,
+    func,
+    insert,
+    literal_column,
+    select,
+    update,
+)
 from sqlalchemy.orm import Session, aliased
 
 from mctune.specs.games import Opening, PairResult
@@ -23,7 +35,8 @@ _IN_RANGE = and_(
     PairRow.number >= bindparam("start"),
     PairRow.number < bindparam("stop"),
 )
-_NUMBERS = select(PairRow.number).where(_IN_RANGE)
+# As one row: the driver gives up the interpreter for each, and on a busy server must queue to get it back.
+_NUMBERS = select(func.aggregate_strings(cast(PairRow.number, Text), " ")).where(_IN_RANGE)
 _twin = aliased(PairRow)
 _FIRST_USE = select(func.min(_twin.number)).where(
     _twin.match_id == PairRow.match_id, _twin.opening == PairRow.opening
@@ -41,7 +54,8 @@ def counted_pairs(match_id: int) -> Select[PairRow]:
 
 
 def missing_numbers(db: Session, match_id: int, start: int, stop: int) -> list[int]:
-    counted = set(db.scalars(_NUMBERS, {"match": match_id, "start": start, "stop": stop}))
+    listed = db.scalar(_NUMBERS, {"match": match_id, "start": start, "stop": stop}) or ""
+    counted = set(map(int, listed.split()))
     return [number for number in range(start, stop) if number not in counted]
 
 
@@ -52,15 +66,17 @@ def store_pairs(db: Session, match: MatchRow, results: Iterable[PairResult], wor
         return 0
     numbers = [result.number for result in results]
     missing = set(missing_numbers(db, match.id, min(numbers), max(numbers) + 1))
-    before = len(missing)
+    before, rows = len(missing), []
     for result in results:
         if result.number not in missing:
             continue
-        db.add(PairRow(**pair_columns(match.id, result, worker)))
+        rows.append(pair_columns(match.id, result, worker))
         if result.void is None:
             missing.remove(result.number)
         else:
             match.tally = match.tally.model_copy(update={"void": match.tally.void + 1})
+    if rows:
+        db.execute(insert(PairRow).values(rows))
     return before - len(missing)
 
 
