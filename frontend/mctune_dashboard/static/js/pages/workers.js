@@ -32,7 +32,7 @@ export function WorkersPage() {
     <${PageHead} title="Workers" headline=${workers.data ? headline(workers.data) : "Who plays the games."} />
     ${loaded(workers, (all) => html`<${WorkerList} workers=${all} />`)}
     <${Section} title="Add a machine"
-      note="Start this server with --host and MCTUNE_TOKEN. On the other machine, set the same token and run this with the server's address.">
+      note="Start this server with --host, MCTUNE_TOKEN and a Redis server in MCTUNE_BROKER_URL. On the other machine, set the same token and run this with the server's address.">
       <${Snippet} label="the command" text="mctune worker --server ${location.origin}" />
     <//>`;
 }
