@@ -33,8 +33,10 @@ def main() -> None:
             row[pair.number] = pair.half_points
 
     def correlation(columns: np.ndarray) -> float:
-        matrix = np.corrcoef(outcomes[:, columns])
-        return float(np.mean([matrix[both] for both in combinations(range(options.trials), 2)]))
+        """Over the pooled variance, since a trial whose pairs are all split has none of its own."""
+        matrix = np.cov(outcomes[:, columns])
+        shared = np.mean([matrix[both] for both in combinations(range(options.trials), 2)])
+        return float(shared / matrix.diagonal().mean())
 
     resampled = [correlation(rng.integers(options.pairs, size=options.pairs)) for _ in range(1000)]
     low, high = np.quantile(resampled, [0.025, 0.975])
