@@ -69,10 +69,6 @@ class Match(Spec):
     def engines(self) -> set[str]:
         return {side.engine for side in (self.player, self.opponent) if side.engine}
 
-    @property
-    def rule_hashes(self) -> dict[str, str]:
-        return {side.rule: side.rule_hash for side in (self.player, self.opponent) if side.rule_hash}
-
 
 class GameRecord(Spec):
     #: Every move, the opening's included.

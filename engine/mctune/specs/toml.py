@@ -1,21 +1,15 @@
 """TOML files as people save them."""
 
-import codecs
 import re
 import tomllib
 from pathlib import Path
 from typing import Any
 
+from mctune.byte_order import marked_encoding
 from mctune.errors import InputError
 
 MAX_BYTES = 16_000_000
 
-_WIDE_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 #: What a line that TOML refuses may contain, and what to say about it.
 _HINTS = {
     r"[“”‘’„]": 'use straight quotes, "like these"',
@@ -52,7 +46,7 @@ def _parse(data: bytes) -> dict[str, Any]:
 
 
 def _decode(data: bytes) -> str:
-    encoding = next((name for mark, name in _WIDE_MARKS.items() if data.startswith(mark)), None)
+    encoding = marked_encoding(data)
     if encoding is None and b"\0" in data[:2]:
         encoding = "utf-16-le" if data[0] else "utf-16-be"
     try:
