@@ -15,10 +15,13 @@ import numpy as np
 import tomli_w
 
 from benchmarks.tuner.regret import print_table
+from mctune.play.openings import default_length
 from mctune.specs.study import DEFAULT_GAMES, StudySpec
 from mctune.stats import Z95, Summary, summarize
 
 Experiment = dict[str, Any]
+
+ROWS = {"study": "the default study", "paper": "`softmax-2`", "stock": "stock's best trial"}
 
 
 class Runner:
@@ -42,8 +45,7 @@ class Runner:
 
     def _match(self, name: str, player: str, seed: int) -> Experiment:
         """On openings of the length that the confirmations have."""
-        length = self.study(seed)["resolved"]["confirmation"]["opening_moves"]
-        games = self._options.confirmation_games
+        length, games = default_length(9) + 1, self._options.confirmation_games
         return self._run(name, kind="match", player=player, seed=seed, games=games, opening_moves=length)
 
     def _run(self, name: str, **spec: Any) -> Experiment:
@@ -68,7 +70,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.tuner.real_games", description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3])
-    parser.add_argument("--rivals", nargs="*", choices=["paper", "stock"], default=["paper", "stock"])
+    parser.add_argument("--rows", nargs="+", choices=ROWS, default=list(ROWS))
     parser.add_argument("--games", type=int, default=DEFAULT_GAMES, help="to tune with")
     for name in ("confirmation_games", "sims"):
         parser.add_argument(
@@ -79,25 +81,24 @@ def main() -> None:
     options.folder.mkdir(parents=True, exist_ok=True)
 
     runner = Runner(options)
-    labels = {"study": "the default study", "paper": "`softmax-2`", "stock": "stock's best trial"}
-    results = {
-        name: [getattr(runner, name)(seed) for seed in options.seeds] for name in ["study", *options.rivals]
-    }
+    results = {name: [getattr(runner, name)(seed) for seed in options.seeds] for name in options.rows}
     print_table(
         ["against `standard`", *(f"seed {seed}" for seed in options.seeds), "pooled"],
         [
-            [labels[name], *(pooled([run]).describe() for run in runs), pooled(runs).describe()]
+            [ROWS[name], *(pooled([run]).describe() for run in runs), pooled(runs).describe()]
             for name, runs in results.items()
         ],
     )
-    ours = pooled(results["study"])
-    for name in options.rivals:
-        theirs = pooled(results[name])
+    if "study" not in results:
+        return
+    studies = results.pop("study")
+    for name, runs in results.items():
+        ours, theirs = pooled(studies), pooled(runs)
         if ours.standard_error and theirs.standard_error:
             margin = 100 * Z95 * math.hypot(ours.standard_error, theirs.standard_error)
             lead = 100 * ((ours.win_rate or 0) - (theirs.win_rate or 0))
-            print(f"The default study less {labels[name]}: {lead:+.1f} ± {margin:.1f} points.")
-    for seed, study in zip(options.seeds, results["study"], strict=True):
+            print(f"The default study less {ROWS[name]}: {lead:+.1f} ± {margin:.1f} points.")
+    for seed, study in zip(options.seeds, studies, strict=True):
         minutes = study["running_seconds"] / 60
         print(f"Seed {seed}, {minutes:.1f} minutes: {study['details']['recommendation']['player']}")
 
