@@ -11,6 +11,7 @@ import numpy as np
 from mctune.arrays import Array
 from mctune.go.points import BLACK, EMPTY, MAX_SIZE, WHITE
 from mctune.jit import compiled, inlined
+from mctune.machine import having, trailing_zeros
 
 # A cell's low bits hold its colour. The next two say which colours have ever stood there.
 COLOUR_BITS = 3
@@ -171,33 +172,46 @@ def _only_ko_can_repeat(board: Board) -> bool:
 
 
 @inlined
-def _allows(board: Board, cells: Array, point: int, may_repeat: bool) -> bool:
-    empty, enclosed = cells[point] & COLOUR_BITS == EMPTY, True
-    for side in range(4):
-        enclosed &= cells[NEIGHBOURS[board.size, point, side]] & COLOUR_BITS != EMPTY
-    # One rare branch. Whether a point is empty is a coin toss to the CPU, and a wrong guess is dear.
-    if empty & (enclosed | may_repeat):
-        return not ((enclosed and is_suicide(board, point)) or (may_repeat and _repeats(board, point)))
-    return bool(empty)
-
-
-@inlined
 def is_legal(board: Board, move: int) -> bool:
+    if move == pass_move(board):
+        return True
+    cell = board.cells[board.top[0], move]
+    if cell & COLOUR_BITS != EMPTY or is_suicide(board, move):
+        return False
     # A position can only come back if this colour has stood on this point before.
-    cells = board.cells[board.top[0]]
-    return move == pass_move(board) or _allows(board, cells, move, _has_held(cells[move], to_move(board)))
+    return not (_has_held(cell, to_move(board)) and _repeats(board, move))
 
 
 @compiled
 def mask_illegal(board: Board, weights: Array) -> None:
-    """Set the weight of each illegal move to zero."""
-    top, colour = board.top[0], to_move(board)
+    """Set the weight of each illegal move to zero.
+
+    A line of the board is a word with a bit for each point. That singles out the few empty points which
+    need a closer look, with no branch for the others. The last line's word runs into the free row above
+    the stack.
+    """
+    top, colour, size = board.top[0], to_move(board), board.size
     cells = board.cells[top]
+    for point in range(pass_move(board)):
+        weights[point] = weights[point] if cells[point] & COLOUR_BITS == EMPTY else 0
     # To repeat, the mover must once have stood on the point; for a ko, in the position before this one.
     ko_only = _only_ko_can_repeat(board)
     past, stood = (board.cells[top - 1], colour) if ko_only else (cells, colour << _HELD_SHIFT)
-    for point in range(pass_move(board)):
-        weights[point] *= _allows(board, cells, point, past[point] & stood != 0)
+    whole = (1 << size) - 1
+    below, empty = 0, ~having(cells, 0, COLOUR_BITS) & whole
+    for start in range(0, size * size, size):
+        above = ~having(cells, start + size, COLOUR_BITS) & whole if start + size < size * size else 0
+        enclosed, may_repeat = ~(empty << 1 | empty >> 1 | below | above), having(past, start, stood)
+        doubtful = empty & (enclosed | may_repeat)
+        while doubtful:
+            column = trailing_zeros(doubtful)
+            doubtful &= doubtful - 1
+            point = start + column
+            if (enclosed >> column & 1 and is_suicide(board, point)) or (
+                may_repeat >> column & 1 and _repeats(board, point)
+            ):
+                weights[point] = 0
+        below, empty = empty, above
 
 
 @compiled

@@ -4,21 +4,14 @@ from pathlib import Path
 
 import numpy as np
 
-from mctune.arrays import Array
 from mctune.errors import InputError
-from mctune.go.board import mark_legal
 from mctune.go.game import Game
 from mctune.go.points import BLACK, LETTERS, WHITE, parse_vertices, vertices
 from mctune.go.sgf import SgfError, SgfGame, read_games
-from mctune.net.planes import encode
+from mctune.play.sampling import LineSampler
 from mctune.play.workshop import Workshop
 from mctune.specs.base import MAX_OPENINGS
 from mctune.specs.games import Match, Opening
-
-_SAMPLES = 16
-#: A trained policy is sharp, and would give the same few openings again and again.
-_TEMPERATURE = 1.5
-_POSITIONS_KEPT = 5000
 
 
 def default_length(size: int) -> int:
@@ -36,49 +29,18 @@ class OpeningBook:
     """A pair's opening depends only on its number and the match's seed, net, size and opening length."""
 
     def __init__(self, match: Match, workshop: Workshop) -> None:
-        self._match, self._workshop = match, workshop
-        self._net = None if match.openings else workshop.evaluator(match.net)
-        self._samples = [Game(match.size) for _ in range(_SAMPLES if self._net else 1)]
-        self._known: dict[tuple[int, ...], tuple[Array, float]] = {}
+        net = None if match.openings else workshop.evaluator(match.net)
+        self._match = match
+        self._sampler = LineSampler(
+            net, match.size, match.opening_moves, workshop.cache(match.size), workshop
+        )
 
     def opening(self, number: int) -> Opening:
-        match, games = self._match, self._samples
+        match = self._match
         if match.openings:
             return match.openings[number % len(match.openings)]
-        if len(self._known) > _POSITIONS_KEPT:
-            self._known.clear()
-        for game in games:
-            while game.moves:
-                game.undo()
-        for draws in np.random.default_rng([match.seed, number]).random((match.opening_moves, len(games))):
-            for game, (odds, _), draw in zip(games, self._consult(), draws.tolist(), strict=True):
-                game.play(int(odds.searchsorted(draw * odds[-1], "right")))  # with no move left: pass
-        values = [value for _, value in self._consult()]
-        return Opening(moves=games[int(np.argmin(np.abs(np.array(values) - 0.5)))].vertices())
-
-    def _consult(self) -> list[tuple[Array, float]]:
-        """For each sample, the running sum of the odds of its legal moves on the board, and its value."""
-        lines = [tuple(game.moves) for game in self._samples]
-        new = {line: game for line, game in zip(lines, self._samples, strict=True) if line not in self._known}
-        if new:
-            policy, values = self._evaluate(list(new.values()))
-            legal = np.empty(policy.shape, np.uint8)
-            for game, row in zip(new.values(), legal, strict=True):
-                mark_legal(game.board, row)
-            odds = np.cumsum((policy.astype(np.float64) ** (1 / _TEMPERATURE) * legal)[:, :-1], axis=1)
-            self._known.update(zip(new, zip(odds, values.tolist(), strict=True), strict=True))
-        return [self._known[line] for line in lines]
-
-    def _evaluate(self, games: list[Game]) -> tuple[Array, Array]:
-        points = self._match.size**2
-        policy, values = np.ones((len(games), points + 1), np.float32), np.zeros(len(games), np.float32)
-        if self._net:
-            inputs = np.empty((len(games), points), np.uint32)
-            for game, row in zip(games, inputs, strict=True):
-                encode(game.board, self._net.history, row)
-            self._net.evaluate(inputs, policy, values)
-            self._workshop.evaluations += len(games)
-        return policy, values
+        moves = self._sampler.draw(np.random.default_rng([match.seed, number]))
+        return Opening(moves=vertices(moves, match.size))
 
 
 def read_openings(

@@ -2,15 +2,13 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from mctune.backup.interface import Rule
 from mctune.backup.registry import catalogue
 from mctune.errors import RuleError
 from mctune.go.game import Game
 from mctune.net.evaluator import Evaluator
 from mctune.net.library import NetLibrary
-from mctune.net.planes import encode
+from mctune.play.sampling import LineSampler
 from mctune.search.cache import Cache, new_cache
 from mctune.search.lockstep import Effort, Lockstep, Request, Searcher
 from mctune.settings import load_settings
@@ -46,9 +44,9 @@ class Workshop(Effort):
         spent = self.simulations, self.evaluations
         players = [player for player in players if not player.engine]
         game, lockstep = Game(size), self.lockstep(players, size, width=1)
-        game.play(game.legal_moves()[0])
+        game.play(0)
         game.score()
-        encode(game.board, 1, np.empty(game.points, np.uint32))
+        LineSampler(None, size, 0, self.cache(size), self)
         for index in range(len(players)):
             lockstep.search(Request(game, index, sims=2))
         self.simulations, self.evaluations = spent

@@ -7,11 +7,10 @@ import numpy as np
 from mctune.arrays import Array
 from mctune.go.board import Board, to_move
 from mctune.jit import inlined
-from mctune.machine import prefetch
+from mctune.machine import prefetch, prefetch_row
 from mctune.search.hashing import below, combine
 
 MISSING = -1
-_LINE = 16  # floats in one of the CPU's cache lines
 
 
 class Cache(NamedTuple):
@@ -40,22 +39,26 @@ def _slot_of(cache: Cache, key: np.uint64) -> int:
 
 
 @inlined
+def look_ahead(cache: Cache, key: np.uint64) -> None:
+    """The key and the entry are both far out in memory. Start to load them together."""
+    slot = _slot_of(cache, key)
+    prefetch(cache.keys, slot)
+    prefetch_row(cache.entries[slot])
+
+
+@inlined
 def look_up(cache: Cache, key: np.uint64) -> int:
     """The key's slot, or MISSING."""
+    look_ahead(cache, key)
     slot = _slot_of(cache, key)
-    entry = cache.entries[slot]
-    # The key and the entry are both far out in memory. Wait for them together.
-    for number in range(0, len(entry) + _LINE - 1, _LINE):
-        prefetch(entry, number)
     return slot if cache.keys[slot] == key else MISSING
 
 
 @inlined
-def store(cache: Cache, key: np.uint64, policy: Array, value: float) -> int:
+def store(cache: Cache, key: np.uint64, policy: Array, value: float) -> None:
     slot = _slot_of(cache, key)
     cache.keys[slot] = key
     entry = cache.entries[slot]
     for move in range(len(policy)):
         entry[move] = policy[move]
     entry[len(policy)] = value
-    return slot

@@ -99,12 +99,12 @@ class Lockstep:
         self.width = max(1, min(width, _TREE_BYTES // lane_bytes(size, sims)))
         self._lanes = new_lanes(self.width, size, *_tabulate(searchers, list(nets), sims))
         self._batches: list[tuple[loop.Batch, Evaluator | None]] = [
-            (_new_batch(index, net, self.width, size), net) for index, net in enumerate(nets.values())
+            (loop.new_batch(index, net, self.width, size), net) for index, net in enumerate(nets.values())
         ]
         if any(searcher.evaluator is None for searcher in searchers):
-            self._batches.append((_new_batch(NO_NET, None, self.width, size), None))
+            self._batches.append((loop.new_batch(NO_NET, None, self.width, size), None))
         self._finished = np.empty((self.width, 3))
-        board, batch = Game(size).board, _new_batch(NO_NET, None, 1, size)
+        board, batch = Game(size).board, loop.new_batch(NO_NET, None, 1, size)
         self._start_lane = specialised(loop.start, self._lanes, 0, board, 0, 0, 0.0, 0, 0.0)
         self._advance_lanes = specialised(loop.advance, self._lanes, cache, batch, self._finished)
 
@@ -215,14 +215,3 @@ def _tabulate(searchers: Sequence[Searcher], nets: list[str], sims: int) -> tupl
         params[index, :count] = [player.params[parameter.name] for parameter in rule.parameters]
         weights[index, : player.sims + 1] = rule.weight_table(player)
     return records, params, weights
-
-
-def _new_batch(index: int, net: Evaluator | None, width: int, size: int) -> loop.Batch:
-    return loop.Batch(
-        index,
-        salt=np.uint64(hash((net.hash, net.backend)) % 2**64 if net else 0),
-        history=net.history if net else 0,
-        inputs=np.empty((width, size * size), np.uint32),
-        policy=np.empty((width, size * size + 1), np.float32),
-        value=np.empty(width, np.float32),
-    )

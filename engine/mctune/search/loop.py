@@ -13,9 +13,11 @@ from mctune.backup.tree import Settings, children, q
 from mctune.go.board import Board, area, both_passed, pass_move, to_move
 from mctune.go.points import BLACK
 from mctune.jit import compiled, inlined
+from mctune.machine import prefetch, prefetch_row
+from mctune.net.evaluator import Evaluator
 from mctune.net.planes import MAX_HISTORY, encode
 from mctune.search.bias import correct, join_bucket
-from mctune.search.cache import MISSING, Cache, look_up, position_key, store
+from mctune.search.cache import MISSING, Cache, look_ahead, look_up, position_key, store
 from mctune.search.hashing import draw
 from mctune.search.playout import play_out
 from mctune.search.select import create_node, descend, expand_root
@@ -46,6 +48,17 @@ class Batch(NamedTuple):
     inputs: Array
     policy: Array
     value: Array
+
+
+def new_batch(index: int, net: Evaluator | None, width: int, size: int) -> Batch:
+    return Batch(
+        index,
+        salt=np.uint64(hash((net.hash, net.backend)) % 2**64 if net else 0),
+        history=net.history if net else 0,
+        inputs=np.empty((width, size * size), np.uint32),
+        policy=np.empty((width, size * size + 1), np.float32),
+        value=np.empty(width, np.float32),
+    )
 
 
 @compiled
@@ -90,9 +103,9 @@ def advance(lanes: Lanes, cache: Cache, batch: Batch, finished: Array) -> tuple[
             searcher.bias > 0,
             lanes.size * lanes.size,
         )
+        _recall(lanes, cache, index + 1)
         if lane.status == WAITING:
-            entry = cache.entries[store(cache, lane.key, batch.policy[slot], batch.value[slot])]
-            _back_up(search, searcher, settings, _evaluate(search, searcher, entry))
+            store(cache, lane.key, batch.policy[slot], batch.value[slot])
             slot += 1
         _simulate(search, searcher, settings, cache, batch)
         if lane.status == WAITING:
@@ -107,23 +120,43 @@ def advance(lanes: Lanes, cache: Cache, batch: Batch, finished: Array) -> tuple[
 
 
 @inlined
+def _recall(lanes: Lanes, cache: Cache, index: int) -> None:
+    """Start to load what a waiting lane needs next. The net has pushed all of it out of the CPU's caches."""
+    if index + 1 < len(lanes.lanes) and lanes.lanes[index + 1].status == WAITING:
+        for depth in range(lanes.lanes[index + 1].depth + 1):
+            prefetch(lanes.trees[index + 1], lanes.paths[index + 1, depth])
+    if index < len(lanes.lanes) and lanes.lanes[index].status == WAITING:
+        lane, search = lanes.lanes[index], search_in(lanes, index)
+        prefetch_row(search.policies[lane.done])
+        look_ahead(cache, lane.key)
+        for depth in range(lane.depth):
+            prefetch(search.details, search.tree[search.path[depth]].order)
+            for child in children(search.tree, search.path[depth]):
+                prefetch(search.tree, child)
+
+
+@inlined
 def _simulate(search: Search, searcher: Any, settings: Settings, cache: Cache, batch: Batch) -> None:
+    """A lane that was waiting takes up its simulation at the leaf, and now finds that in the cache."""
     lane = search.lane[0]
     for _ in range(min(lane.sims - lane.done, _SIMULATIONS_A_TURN)):
-        leaf = descend(search, searcher) if lane.done else ROOT
+        if lane.done and lane.status != WAITING:
+            descend(search, searcher)
+        leaf = search.path[lane.depth]
         if search.tree[leaf].visits:
             result = search.tree[leaf].value
         elif leaf != ROOT and (both_passed(search.board) or search.board.top[0] >= lane.last_ply):
             result = _finish_game(search, leaf)
-        elif batch.net == NO_NET:
-            result = _evaluate(search, searcher, cache.entries[0, :0])
         else:
-            lane.key = position_key(search.board, batch.history, batch.salt)
-            slot = look_up(cache, lane.key)
-            if slot == MISSING:
-                lane.status = WAITING
-                return
-            result = _evaluate(search, searcher, cache.entries[slot])
+            entry = cache.entries[0, :0]
+            if batch.net != NO_NET:
+                lane.key = position_key(search.board, batch.history, batch.salt)
+                slot = look_up(cache, lane.key)
+                if slot == MISSING:
+                    lane.status = WAITING
+                    return
+                entry = cache.entries[slot]
+            result = _evaluate(search, searcher, entry)
         _back_up(search, searcher, settings, result)
 
 
@@ -144,7 +177,7 @@ def _finish_game(search: Search, leaf: int) -> float:
     return result
 
 
-@compiled
+@inlined
 def _evaluate(search: Search, searcher: Any, entry: Array) -> float:
     """Give the new leaf its policy and value, from the net's `entry` (empty without a net) and a playout."""
     lane, board, leaf = search.lane[0], search.board, search.path[search.lane[0].depth]
@@ -172,7 +205,7 @@ def _evaluate(search: Search, searcher: Any, entry: Array) -> float:
     return float(node.value)
 
 
-@compiled
+@inlined
 def _back_up(search: Search, searcher: Any, settings: Settings, result: float) -> None:
     tree, lane = search.tree, search.lane[0]
     leaf = tree[search.path[lane.depth]]

@@ -13,7 +13,7 @@ from mctune.arrays import Array
 from mctune.backup.tree import MEMORY, children
 from mctune.go.board import mask_illegal, play
 from mctune.jit import compiled, inlined
-from mctune.machine import prefetch
+from mctune.machine import prefetch, prefetch_row
 from mctune.search.state import EXHAUSTED, ROOT, TERMINAL, UNEXPANDED, Search
 
 _NEW_CHILD = -1
@@ -23,16 +23,18 @@ _FIRST_NODE = cast(int, np.int64(ROOT))
 _LEAST_POLICY = np.float32(1e-30)
 
 
-@compiled
-def descend(search: Search, searcher: Any) -> int:
-    """Fill the path and return its last node. Unless that is terminal, the board then shows it."""
+@inlined
+def descend(search: Search, searcher: Any) -> None:
+    """Fill the path. Unless its last node is terminal, the board then shows that node."""
     lane, node = search.lane[0], _FIRST_NODE
     lane.depth = 0
     while True:
+        prefetch(search.tree, search.tree[node].first_child)
         detail = search.details[search.tree[node].order]
         if detail.next_move == TERMINAL:
-            return node
+            return
         if detail.next_move == UNEXPANDED:
+            prefetch_row(search.policies[search.tree[node].order])
             _follow_path(search)
             _expand(search, node)
         child = _choose(search, node, searcher)
@@ -41,7 +43,7 @@ def descend(search: Search, searcher: Any) -> int:
         search.path[lane.depth] = node
         if child == _NEW_CHILD:
             _follow_path(search)
-            return node
+            return
 
 
 @inlined
@@ -52,9 +54,6 @@ def _choose(search: Search, node: int, searcher: Any) -> int:
     reach = searcher.c * sqrt(log(tree[node].visits) if searcher.ucb1 else tree[node].visits)
     for child in children(tree, node):
         sibling = tree[np.uintp(child)]
-        # Whichever child wins, the next step will want these, and the net has pushed them out of the cache.
-        prefetch(search.details, sibling.order)
-        prefetch(tree, sibling.first_child)
         tried = 1.0 + sibling.visits
         bonus = reach / sqrt(tried) if searcher.ucb1 else reach * sibling.prior / tried
         score = 1.0 - sibling.value + bonus
@@ -116,17 +115,17 @@ def _mix_noise(policy: Array, mass: float, noise: Array, share: float) -> None:
             policy[move] = max(mixed, _LEAST_POLICY)
 
 
-@compiled
+@inlined
 def _find_next_move(policy: Array, detail: Any) -> None:
-    # Positive floats sort as their bits do, and a maximum of integers is vectorised.
+    # Positive floats sort as their bits do, and the extremes of integers are vectorised.
     bits, highest = policy.view(np.int32), np.int32(0)
     for move in range(len(bits)):
         highest = max(highest, bits[move])
-    move = 0
-    while bits[move] != highest:
-        move += 1
-    detail.next_move = move if highest else EXHAUSTED
-    detail.next_prior = policy[move] / detail.legal_mass
+    first = np.int32(len(bits))
+    for move in range(len(bits)):
+        first = min(first, np.int32(move) if bits[move] == highest else np.int32(len(bits)))
+    detail.next_move = first if highest else EXHAUSTED
+    detail.next_prior = policy[first] / detail.legal_mass
 
 
 @inlined

@@ -11,12 +11,14 @@ from typing import Any
 from numba import types
 from numba.core import cgutils
 
-from mctune.machine import typed_intrinsic
+from mctune.machine import CACHE_LINE, emit_prefetch, typed_intrinsic
 from mctune.net.cpu.simd import LANES, LLVM_VECTOR, Emitter
 from mctune.net.cpu.target import TARGET
 
 ROWS, COLUMNS = TARGET.rows, TARGET.columns
 PANEL = ROWS * LANES
+#: The weights stream in from the second-level cache, and are asked for this many floats before their turn.
+_READ_AHEAD = 256
 
 
 def _kernel(columns: int) -> Callable[..., None]:
@@ -59,6 +61,8 @@ def _emit_product(
         depth = builder.add(builder.mul(panel.index, constant(LANES)), lane.index)
         inputs = emit.offset(left, builder.add(builder.mul(panel.index, stride), lane.index))
         weights = emit.offset(right, builder.mul(depth, constant(columns * LANES)))
+        for ahead in range(_READ_AHEAD, _READ_AHEAD + columns * LANES, CACHE_LINE):
+            emit_prefetch(builder, emit.offset(weights, ahead))
         _emit_step(emit, inputs, weights, sums)
     for column, totals in enumerate(sums):
         outputs = emit.offset(to, builder.mul(stride, constant(column)))
