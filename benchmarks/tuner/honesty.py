@@ -7,13 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from benchmarks.tuner import ours
 from benchmarks.tuner.regret import print_table
-from benchmarks.tuner.runs import FRESH_SEEDS
-from benchmarks.tuner.surfaces import make_surface, outcome_chances, play
+from benchmarks.tuner.surfaces import outcome_chances, play
 from mctune.planning import detectable_win_rate, sprt_games
-from mctune.stats import NO_PAIRS, PAIR_SCORES, Sprt, SprtState, elo_of, score_of, summarize
-from mctune.tuning.insight import examine
+from mctune.stats import NO_PAIRS, PAIR_SCORES, Sprt, SprtState, score_of, summarize
 from mctune.tuning.verdict import finding
 
 SPRT = Sprt()
@@ -89,46 +86,13 @@ def sequential(runs: int, rng: np.random.Generator) -> list[list[str]]:
     return rows
 
 
-def estimates(studies: int) -> list[list[str]]:
-    """What the model says of its own pick at the default budget, against the truth and twice that budget."""
-    covered, errors, promised, gained = [], [], [], []
-    for seed in range(FRESH_SEEDS, FRESH_SEEDS + studies):
-        surface, rng, insights = make_surface(seed), np.random.default_rng([seed, 2]), []
-        for tuner, trials in ours.looks(ours.search_for(20_000, rng), surface, rng):
-            if 2 * ours.pairs_of(trials) >= 10_000 * (len(insights) + 1):
-                assert tuner.posterior
-                insights.append(examine(tuner.posterior, ours.SPACE, trials, tuner.variance))
-        first, second = (
-            outcome_chances(surface.elo(ours.point_of(each.params))) @ PAIR_SCORES for each in insights
-        )
-        estimate = insights[0].estimate
-        covered.append(estimate.low <= first <= estimate.high)
-        errors.append(estimate.win_rate - first)
-        promised.append(insights[0].doubling_gain)
-        gained.append(elo_of(second) - elo_of(first))
-
-    def mean(values: Sequence[float], scale: float = 1) -> str:
-        return f"{scale * np.mean(values):.1f} ± {2 * scale * np.std(values) / math.sqrt(len(values)):.1f}"
-
-    told_to_stop = [gain for gain, promise in zip(gained, promised, strict=True) if promise < 2]
-    return [
-        ["the model's interval covers its pick's true win rate", share(covered)],
-        ["its estimate less the truth, in points of win rate", mean(errors, 100)],
-        ["Elo promised from as many games again", mean(promised)],
-        ["Elo gained from them", mean(gained)],
-        [f"Elo gained in the {len(told_to_stop)} studies that were promised under 2", mean(told_to_stop)],
-    ]
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.tuner.honesty", description=__doc__)
     parser.add_argument("--runs", type=int, default=10_000, help="simulated confirmations for each row")
-    parser.add_argument("--studies", type=int, default=108, help="simulated studies for the second table")
     options, rng = parser.parse_args(), np.random.default_rng(1)
     with threadpool_limits(1):
         rows = fixed_length(options.runs, rng) + sequential(options.runs, rng)
         print_table(["how often", "should be", "measured"], rows)
-        print_table([f"{options.studies} studies after 10,000 games", "measured"], estimates(options.studies))
 
 
 if __name__ == "__main__":

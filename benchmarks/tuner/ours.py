@@ -1,7 +1,7 @@
 """Our tuner on simulated matches: as the server runs a study, and as a sampler in a plain Optuna study."""
 
-from collections.abc import Iterator
-from unittest.mock import patch
+from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from benchmarks.tuner.rivals import Picks, optuna_picks
 from benchmarks.tuner.surfaces import NAMES, Floats, Surface, play
 from mctune.specs.player import Range
 from mctune.specs.study import Acquisition, Allowance
-from mctune.stats import NO_PAIRS
+from mctune.stats import NO_PAIRS, Counts
 from mctune.tuning import WinRateSampler
 from mctune.tuning.acquisition import peak
 from mctune.tuning.advice import Tuner
@@ -20,8 +20,11 @@ SPACE = dict.fromkeys(NAMES, Range(low=0, high=1))
 #: The slices ordered at each look. About this many are in flight on a few workers.
 SLICES = 4
 
+#: Plays a setting's pairs of these numbers.
+Play = Callable[[Floats, range], Counts]
 
-def looks(search: Search, surface: Surface, rng: np.random.Generator) -> Iterator[tuple[Tuner, list[Trial]]]:
+
+def looks(search: Search, play_trial: Play) -> Iterator[tuple[Tuner, list[Trial]]]:
     """Run a search to the end of its budget, and yield the tuner and its trials after each round."""
     trials: list[Trial] = []
     tuner = Tuner(search, trials)
@@ -29,26 +32,34 @@ def looks(search: Search, surface: Surface, rng: np.random.Generator) -> Iterato
         for order in orders:
             index = len(trials) if order.index is None else order.index
             [old] = trials[index : index + 1] or [Trial(order.params, NO_PAIRS, 0)]
-            counts = np.add(old.counts, play(surface.elo(point_of(order.params)), order.pairs, rng))
-            trials[index : index + 1] = [Trial(old.params, tuple(counts.tolist()), old.length + order.pairs)]
+            numbers = range(old.length, old.length + order.pairs)
+            counts = np.add(old.counts, play_trial(point_of(order.params), numbers))
+            trials[index : index + 1] = [Trial(old.params, tuple(counts.tolist()), numbers.stop)]
         tuner = Tuner(search, trials)
         yield tuner, trials
 
 
-def search_for(games: int, rng: np.random.Generator, acquisition: Acquisition = "kg") -> Search:
-    budget = Budget.of(Allowance(games=games), games_per_trial=None)
+def own_openings(surface: Surface, rng: np.random.Generator) -> Play:
+    return lambda point, numbers: play(surface.elo(point), len(numbers), rng)
+
+
+def search_for(
+    games: int, rng: np.random.Generator, acquisition: Acquisition = "kg", games_per_trial: int | None = None
+) -> Search:
+    budget = Budget.of(Allowance(games=games), games_per_trial)
     return Search(space=SPACE, budget=budget, seed=int(rng.integers(2**31)), acquisition=acquisition)
 
 
-def study(surface: Surface, games: int, rng: np.random.Generator, acquisition: Acquisition = "kg") -> Picks:
-    for tuner, trials in looks(search_for(games, rng, acquisition), surface, rng):
+def study(
+    surface: Surface,
+    games: int,
+    rng: np.random.Generator,
+    openings: Callable[[Surface, np.random.Generator], Play] = own_openings,
+    **choices: Any,
+) -> Picks:
+    for tuner, trials in looks(search_for(games, rng, **choices), openings(surface, rng)):
         assert tuner.posterior
         yield 2 * pairs_of(trials), peak(tuner.posterior, tuner.space)
-
-
-def study_without_dome(surface: Surface, games: int, rng: np.random.Generator) -> Picks:
-    with patch("mctune.tuning.gp.DOME", 0):
-        yield from study(surface, games, rng)
 
 
 def sampler(surface: Surface, games: int, rng: np.random.Generator) -> Picks:

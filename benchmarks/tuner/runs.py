@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -24,13 +25,17 @@ def regret_curve(tuner: Tuner, seed: int) -> list[float]:
 
 
 def regret_curves(tuner: Tuner, seeds: Iterable[int], file: Path) -> Floats:
-    """A row for each seed."""
+    return kept_rows(partial(regret_curve, tuner), seeds, file)
+
+
+def kept_rows(measure: Callable[[int], list[float]], seeds: Iterable[int], file: Path) -> Floats:
+    """A row for each seed. Those in the file are not measured again."""
     file.parent.mkdir(parents=True, exist_ok=True)
     kept: dict[str, list[float]] = json.loads(file.read_text()) if file.exists() else {}
     rows = []
     for seed in seeds:
         if str(seed) not in kept:
-            kept[str(seed)] = regret_curve(tuner, seed)
+            kept[str(seed)] = measure(seed)
             file.with_suffix(".part").write_text(json.dumps(kept))
             file.with_suffix(".part").replace(file)
         rows.append(kept[str(seed)])
