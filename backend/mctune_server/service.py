@@ -3,6 +3,7 @@
 import shutil
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from statistics import fmean
 from typing import Any, Self
 
 from sqlalchemy.exc import DatabaseError
@@ -12,7 +13,6 @@ from mctune.errors import InputError
 from mctune.net.library import NetLibrary
 from mctune.settings import Settings
 from mctune.specs.experiments import ExperimentSpec
-from mctune.specs.games import Match
 from mctune.specs.jobs import JobSpec
 from mctune_server.events import Events
 from mctune_server.experiments.computer import Computer
@@ -22,7 +22,7 @@ from mctune_server.experiments.registry import KINDS
 from mctune_server.scheduler import workforce
 from mctune_server.scheduler.broker import Waker, broker_url
 from mctune_server.scheduler.claims import count_workers
-from mctune_server.scheduler.costs import pair_seconds
+from mctune_server.scheduler.costs import Cost
 from mctune_server.scheduler.dispatch import Dispatcher
 from mctune_server.scheduler.loop import Scheduler
 from mctune_server.store.database import Database, database_url, describe_outage, get_row
@@ -123,8 +123,10 @@ class Service:
         with self.database.reading() as db:
             return count_workers(db) or self._expected_workers
 
-    def estimate_seconds(self, match: Match, games: int) -> float | None:
+    def estimate_seconds(self, cost: Cost) -> float | None:
         """How long the present workers would take if they did nothing else, or None if there are none."""
         with self.database.reading() as db:
-            pace = sum(worker.pace or 1 for worker in workforce.present_workers(db)) or self._expected_workers
-        return games / 2 * pair_seconds(match, self.nets) / pace if pace else None
+            paces = [worker.pace or 1 for worker in workforce.present_workers(db)] or [
+                1
+            ] * self._expected_workers
+        return cost.shared / sum(paces) + cost.serial / fmean(paces) if paces else None

@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field
 
 from mctune.stats import MIN_PAIRS, Sprt, elo_of, score_of
 
-#: The variance of a pair's score between equals whose two games are independent. Real pairs have a bit less.
+#: The variance of a pair's score between equals whose two games are independent. Real pairs have less.
 PAIR_VARIANCE = 0.125
 POWER = 0.8
 LEVEL = 0.05
@@ -82,6 +82,8 @@ def make_plan(
 
 
 def _cost(games: int | None, seconds: float | None, workers: int, at_most: bool) -> str:
+    if games is None and seconds is None and workers:
+        return "The cost depends on the games in your files. Give the board's size for an estimate."
     length = "An open number of games" if games is None else f"{'At most ' * at_most}{games:,} games"
     if seconds is None:
         return f"{length}; the time is not known{'' if workers else ' until a worker is up'}."

@@ -44,6 +44,21 @@ def test_hours_become_games_at_the_workers_pace(arena):
     assert plan(arena, STUDY | {"hours": 2000, "games": 100})["games"] == 4100
 
 
+def test_a_training_is_planned_from_its_games_and_its_samples(arena):
+    training = {"kind": "training", "rounds": 5, "games_per_round": 100, "samples": 20_000, "test_games": 10}
+    usual = plan(arena, training)
+    assert usual["games"] == 5 * 100 + 4 * 10 and "540 games: about" in usual["text"]
+    for more in {"games_per_round": 200}, {"samples": 80_000}, {"filters": 64}:
+        assert plan(arena, training | more)["seconds"] > 1.2 * usual["seconds"]
+
+
+def test_learning_from_records_is_planned_once_the_board_is_known(arena):
+    file = arena.bench.http.post("/api/files", content=b"(;SZ[9];B[ee])").raise_for_status().json()["hash"]
+    training = {"kind": "training", "sgf": [file]}
+    assert "Give the board's size" in plan(arena, training)["text"]
+    assert plan(arena, training | {"size": 9})["seconds"] > 0
+
+
 def test_many_cells_detect_less_than_one_match(arena):
     match = plan(arena, {"kind": "match", "player": "gay", "games": 400})
     table = plan(arena, {"kind": "tournament", "players": ["gax", "gay", "gbx", "gby"], "games": 400})

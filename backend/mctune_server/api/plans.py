@@ -11,6 +11,7 @@ from mctune.presets import presets
 from mctune_server.api.bodies import AnySpec
 from mctune_server.api.dependencies import TheService
 from mctune_server.experiments.kind import Outline
+from mctune_server.scheduler.costs import Cost, pair_seconds
 
 router = APIRouter(tags=["plans"])
 
@@ -26,12 +27,13 @@ class Preset(BaseModel):
 def plan_experiment(spec: AnySpec, service: TheService) -> Plan:
     """Check an experiment as if it were posted, but store nothing."""
     _, outline = service.prepare(spec)
-    per_game = service.estimate_seconds(outline.sample, 1) if outline.sample else None
-    games = _games(outline, per_game)
+    game = Cost(pair_seconds(outline.sample, service.nets) / 2) if outline.sample else None
+    games = _games(outline, service.estimate_seconds(game) if game else None)
+    cost = Cost(games * game.shared) if games and game else outline.cost
     return make_plan(
         name=spec.name or outline.title,
-        games=games,
-        seconds=games * per_game if games and per_game else None,
+        games=(games or 0) + outline.selfplay_games if outline.cost else games,
+        seconds=service.estimate_seconds(cost) if cost else None,
         workers=service.worker_count(),
         verdict_games=outline.verdict_games,
         comparisons=outline.comparisons,

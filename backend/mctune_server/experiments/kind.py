@@ -13,6 +13,7 @@ from mctune.specs.games import Match
 from mctune.specs.player import Player
 from mctune.stats import Sprt
 from mctune_server.experiments.desk import Desk
+from mctune_server.scheduler.costs import Cost
 from mctune_server.store.files import FileStore
 from mctune_server.store.tables import ExperimentRow
 
@@ -30,6 +31,10 @@ class Outline:
     games: int | None = None
     #: A typical one of its matches, to estimate the time from.
     sample: Match | None = None
+    #: Games that make a net, and are in no match.
+    selfplay_games: int = 0
+    #: All of its work, where that is not just games like the sample.
+    cost: Cost | None = None
     #: How many games its verdict rests on.
     verdict_games: int | None = None
     #: How many such verdicts there are, and the test that may stop them early.

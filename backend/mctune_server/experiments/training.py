@@ -1,6 +1,7 @@
 """The kind `training`: rounds of games and gradient steps, which end in a named net."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Literal
 
 from pydantic import BaseModel, Field
@@ -36,6 +37,7 @@ from mctune.training.recipes import (
 )
 from mctune_server.experiments.desk import Desk
 from mctune_server.experiments.kind import Kind, Outline
+from mctune_server.scheduler.costs import training_cost
 from mctune_server.store.files import FileStore
 from mctune_server.store.tables import ExperimentRow, JobRow, MatchRow
 
@@ -100,9 +102,18 @@ class TrainingKind(Kind[TrainingSpec, ResolvedTraining]):
     def outline(self, resolved: ResolvedTraining, nets: NetLibrary) -> Outline:
         method, name = "recorded games" if resolved.sgf else "self-play", resolved.net_name
         taken = any(net.name == name for net in nets.list())
-        return Outline(
+        outline = Outline(
             title=f"Training {name or 'a net'} on {method}",
             warnings=[f"A net is called {name} already, so this one's name will end in a number."] * taken,
+        )
+        if resolved.options.size is None:  # until the records have been read
+            return outline
+        # Records that turn out to be few make the run shorter than this.
+        plenty = Source(size=resolved.options.size, komi=0, games=0, positions=10**10, warnings=())
+        recipe = make_recipe(resolved.options, nets, plenty if resolved.sgf else None)
+        tests, selfplay = _test_games(recipe), recipe.rounds * recipe.games_per_round
+        return replace(
+            outline, games=tests or None, selfplay_games=selfplay, cost=training_cost(recipe, tests)
         )
 
     def advance(self, resolved: ResolvedTraining, desk: Desk) -> None:
@@ -153,7 +164,7 @@ def _prepare(resolved: ResolvedTraining, state: _State, desk: Desk) -> Recipe | 
         state.source, state.games = result.source, {0: (result.games,)}
         desk.experiment.warnings = [*desk.experiment.warnings, *result.source.warnings]
     state.recipe = recipe = make_recipe(resolved.options, desk.nets, state.source)
-    desk.experiment.games_planned = 2 * _test_pairs(recipe) * len(opponents_of(recipe)) or None
+    desk.experiment.games_planned = _test_games(recipe) or None
     return recipe
 
 
@@ -216,6 +227,10 @@ def _order_match(recipe: Recipe, state: _State, desk: Desk) -> None:
 
 def _test_pairs(recipe: Recipe) -> int:
     return (recipe.test_games + 1) // 2
+
+
+def _test_games(recipe: Recipe) -> int:
+    return 2 * _test_pairs(recipe) * len(opponents_of(recipe))
 
 
 def _strengths(recipe: Recipe, matches: Iterable[MatchRow]) -> list[StrengthView]:

@@ -1,19 +1,26 @@
-"""Rough costs of games, to size jobs and to estimate times. Each worker's measured pace corrects them."""
+"""Rough costs of work, to size jobs and to estimate times. Each worker's measured pace corrects them."""
 
 import math
 from functools import lru_cache
+from statistics import fmean
+from typing import NamedTuple
 
 from mctune.net.library import NetLibrary
 from mctune.specs.games import Match
 from mctune.specs.player import Player
+from mctune.specs.training import Recipe
+from mctune.training.recipes import depth_at
 
 # Seconds on one core of a recent server.
 _SIMULATION = 4e-6
 _MULTIPLY_ADD = 2e-12  # of a plain convolution, allowing for the cache and for Winograd's savings
 _PLAYOUT_POINT = 3e-7
 _OUTSIDE_MOVE = 0.1
+_LEARNT_MULTIPLY_ADD = 7e-11  # forward and backward, in PyTorch
 
 _MOVES_PER_POINT = 0.8
+#: A self-play game costs about this many full searches a point: it is played out, but mostly with short ones.
+_SELFPLAY_SEARCHES = 0.7
 
 #: A job is the longest that new work waits for a worker, and the most that a killed worker loses.
 _JOB_SECONDS = 10
@@ -23,6 +30,26 @@ _JOBS_PER_SECOND = 4
 #: Fewer pairs leave the lockstep batch part empty.
 _FULL_BATCH = 18
 _SMALLEST_SHARE = 4
+
+
+class Cost(NamedTuple):
+    """Seconds at a pace of 1."""
+
+    #: Of work that spreads over all workers.
+    shared: float
+    #: Of work that one worker does while the others wait.
+    serial: float = 0
+
+
+def training_cost(recipe: Recipe, test_games: int) -> Cost:
+    shape = recipe.shape
+    blocks = fmean(depth_at(recipe, recipe.steps * part // 20) for part in range(20))
+    tower = _tower(blocks, shape.filters, shape.size)
+    selfplay = recipe.rounds * recipe.games_per_round * _SELFPLAY_SEARCHES * recipe.sims
+    simulations = shape.points * (selfplay + test_games * _MOVES_PER_POINT * recipe.test_sims)
+    return Cost(
+        simulations * (_SIMULATION + tower * _MULTIPLY_ADD), recipe.samples * tower * _LEARNT_MULTIPLY_ADD
+    )
 
 
 def pair_seconds(match: Match, nets: NetLibrary) -> float:
@@ -50,6 +77,11 @@ def _move_seconds(player: Player, points: int, nets: NetLibrary) -> float:
 
 
 @lru_cache(maxsize=256)
-def _multiply_adds(nets: NetLibrary, net: str) -> int:
+def _multiply_adds(nets: NetLibrary, net: str) -> float:
     info = nets.find(net)
-    return 2 * info.blocks * 9 * info.filters**2 * info.size**2
+    return _tower(info.blocks, info.filters, info.size)
+
+
+def _tower(blocks: float, filters: int, size: int) -> float:
+    """Its multiply-adds."""
+    return 2 * blocks * 9 * filters**2 * size**2
