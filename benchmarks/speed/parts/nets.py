@@ -29,6 +29,9 @@ def run(options: Options) -> Iterator[str]:
         yield race(title, RunningMatch(match_with(weights)).evaluation_rate, peers, options)
 
     match = match_with(weights := usual_weights(9))
-    peers = {"OpenSpiel's Python MCTS": partial(openspiel, weights, match.player.sims)}
+    peers = {
+        f"OpenSpiel's Python MCTS, {name} PyTorch": partial(openspiel, weights, match.player.sims, frozen)
+        for name, frozen in {"plain": False, "frozen": True}.items()
+    }
     title = f"9×9 simulations, {match.player.sims} a move, {TARGET.name}"
     yield race(title, RunningMatch(match).simulation_rate, peers, options)

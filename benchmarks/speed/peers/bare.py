@@ -27,6 +27,11 @@ def freeze(weights: Weights, batch: int, kind: torch.dtype = torch.float32) -> t
         ), planes
 
 
+def plain(weights: Weights) -> Net:
+    """The module as it is, outside training."""
+    return _net_and_planes(weights, 1)[0]
+
+
 def pytorch(weights: Weights, kind: torch.dtype = torch.float32) -> Measure:
     frozen, planes = freeze(weights, BATCH, kind)
     run: Callable[[], object] = torch.inference_mode()(lambda: frozen(planes))

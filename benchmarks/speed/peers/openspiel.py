@@ -1,4 +1,4 @@
-"""OpenSpiel's Python MCTS, playing itself with our net in frozen PyTorch."""
+"""OpenSpiel's Python MCTS, playing itself with our net in PyTorch."""
 
 import time
 from typing import Any
@@ -7,7 +7,7 @@ import numpy as np
 import torch
 
 from benchmarks.speed.measuring import Measure
-from benchmarks.speed.peers.bare import freeze
+from benchmarks.speed.peers.bare import freeze, plain
 from mctune.arrays import Array
 from mctune.net.weights import Weights
 
@@ -17,8 +17,8 @@ _OPENING_MOVES = 8
 class _NetEvaluator:
     """Like OpenSpiel's AlphaZero evaluator it caches, so a position costs one pass for prior and value."""
 
-    def __init__(self, weights: Weights) -> None:
-        self._shape, (self._net, _) = weights.shape, freeze(weights, batch=1)
+    def __init__(self, weights: Weights, frozen: bool) -> None:
+        self._shape, self._net = weights.shape, freeze(weights, batch=1)[0] if frozen else plain(weights)
         self.forget()
 
     def forget(self) -> None:
@@ -49,13 +49,13 @@ class _NetEvaluator:
         return self._known[line]
 
 
-def openspiel(weights: Weights, sims: int) -> Measure:
+def openspiel(weights: Weights, sims: int, frozen: bool) -> Measure:
     """Simulations a second."""
     import pyspiel
     from open_spiel.python.algorithms import mcts
 
     game = pyspiel.load_game("go", {"board_size": weights.shape.size, "komi": 7.5})
-    net, rng = _NetEvaluator(weights), np.random.RandomState(0)
+    net, rng = _NetEvaluator(weights, frozen), np.random.RandomState(0)
     # Its values span 2, so c = 1 is our 0.5.
     bot = mcts.MCTSBot(game, 1.0, sims, net, False, rng, child_selection_fn=mcts.SearchNode.puct_value)
 
