@@ -11,16 +11,18 @@ from typing import Any
 from unittest.mock import patch
 
 import numpy as np
+from optuna import Study
 from threadpoolctl import threadpool_limits
 
 from benchmarks.tuner import ours
 from benchmarks.tuner.honesty import share
 from benchmarks.tuner.regret import print_table
+from benchmarks.tuner.rivals import optuna_picks
 from benchmarks.tuner.runs import FRESH_SEEDS, kept_rows
 from benchmarks.tuner.surfaces import SHAPES, SPANS, Floats, Surface, make_surface, outcome_chances
 from mctune.specs.study import DEFAULT_GAMES
 from mctune.stats import PAIR_SCORES, Z95, Counts, elo_of, tally
-from mctune.tuning import gp
+from mctune.tuning import WinRateSampler, gp
 from mctune.tuning.insight import examine
 
 #: Between two trials' scores on one opening, as `benchmarks.tuner.openings` finds it in real games.
@@ -80,6 +82,19 @@ def beliefs(seed: int) -> list[float]:
     return [estimate.win_rate, estimate.low, estimate.high, insights[0].doubling_gain, *truths]
 
 
+def sampler_covers(seed: int) -> list[float]:
+    """Whether the interval of `WinRateSampler.recommend` holds the truth, at the same budget."""
+    surface, rng = make_surface(seed), np.random.default_rng([seed, 3])
+    sampler, said = WinRateSampler(seed=seed), []
+
+    def pick(study: Study) -> dict[str, float]:
+        said.append(sampler.recommend(study))
+        return said[-1].params
+
+    *_, (_, point) = optuna_picks(sampler, pick, surface, DEFAULT_GAMES, rng)
+    return [float(said[-1].low <= outcome_chances(surface.elo(point)) @ PAIR_SCORES <= said[-1].high)]
+
+
 def mean(values: Floats, sign: str = "") -> str:
     """With its 95% interval."""
     return f"{values.mean():{sign}.1f} ± {Z95 * values.std() / math.sqrt(len(values)):.1f}"
@@ -112,6 +127,7 @@ def main() -> None:
             for name, (label, measure) in VARIANTS.items()
         }
         rows = kept_rows(beliefs, seeds, folder / "beliefs.json")
+        covers = kept_rows(sampler_covers, seeds, folder / "sampler-covers.json")[:, 0]
     default = regrets["the default"]
     print_table(
         [f"{len(seeds)} studies with", "mean regret in Elo", "less the default's"],
@@ -120,7 +136,8 @@ def main() -> None:
             for label, own in regrets.items()
         ],
     )
-    print_table([f"the model, after {DEFAULT_GAMES:,} games", "measured"], judge(rows))
+    of_sampler = ["`WinRateSampler`'s interval covers it, at 400 games a trial", share(covers.tolist())]
+    print_table([f"the model, after {DEFAULT_GAMES:,} games", "measured"], [*judge(rows), of_sampler])
 
 
 if __name__ == "__main__":

@@ -5,9 +5,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from benchmarks.tuner import ours
+from benchmarks.tuner.runs import FRESH_SEEDS
+from benchmarks.tuner.surfaces import make_surface, outcome_chances
 from mctune.specs.player import Range
 from mctune.specs.study import Allowance
-from mctune.stats import NO_PAIRS, summarize
+from mctune.stats import NO_PAIRS, PAIR_SCORES, summarize
 from mctune.tuning.advice import VARIANCE_FLOOR, Tuner, advise, pooled_variance
 from mctune.tuning.budget import Budget
 from mctune.tuning.models import Search, Trial
@@ -113,3 +116,18 @@ def test_each_further_confirmation_has_a_higher_bar():
     assert [finding(narrow_win, None, attempt) for attempt in (1, 2)] == ["gain", "none"]
     assert finding(summarize(narrow_win.pairs[::-1]), None, 1) == "loss"
     assert finding(summarize([0, 0, 0, 0, 19]), None, 1) == "none"
+
+
+@pytest.mark.slow
+def test_the_estimate_of_the_pick_allows_for_having_been_picked():
+    errors, covered = [], []
+    for seed in range(FRESH_SEEDS, FRESH_SEEDS + 36):
+        surface, rng = make_surface(seed), np.random.default_rng(seed)
+        search = ours.search_for(10_000, rng)
+        *_, (_, trials) = ours.looks(search, ours.own_openings(surface, rng))
+        insight = advise(search, trials, 0).insight
+        truth = outcome_chances(surface.elo(ours.point_of(insight.params))) @ PAIR_SCORES
+        errors.append(insight.estimate.win_rate - truth)
+        covered.append(insight.estimate.low <= truth <= insight.estimate.high)
+    assert np.mean(covered) > 0.85
+    assert np.mean(errors) == pytest.approx(0, abs=0.006)

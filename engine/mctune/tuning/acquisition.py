@@ -8,6 +8,7 @@ from scipy.special import ndtr
 from scipy.stats import qmc
 
 from mctune.specs.study import Acquisition
+from mctune.stats import Z95
 from mctune.tuning.gp import Floats, Posterior
 from mctune.tuning.space import Space
 
@@ -18,6 +19,9 @@ OPTIMISM = 2.5
 KAPPA = 2.0
 #: One short trial almost never changes the pick, so the knowledge gradient imagines one this much longer.
 LOOK_AHEAD = 8
+#: No surface is quite as the prior has it, and the peak lies where the model errs upward. In simulated
+#: studies its error there has this mean and this spread, in the posterior's own deviations.
+PEAK_FLATTERY, PEAK_SCATTER = 0.8, 1.25
 
 _SURPRISES, _CHANCES = hermegauss(4)
 
@@ -54,6 +58,14 @@ def peak(posterior: Posterior, space: Space) -> Floats:
     summits = np.vstack([space.snap(np.array(climbed)), starts])
     best: Floats = summits[np.argmax(posterior.mean(summits))]
     return best
+
+
+def worth_of_peak(posterior: Posterior, best: Floats) -> tuple[float, float, float]:
+    """The value to expect at the maximum of the posterior mean, and the ends of its 95% interval."""
+    deviation = float(posterior.deviation(best[None])[0])
+    value = float(posterior.mean(best[None])[0]) - PEAK_FLATTERY * deviation
+    margin = Z95 * PEAK_SCATTER * deviation
+    return value, value - margin, value + margin
 
 
 class Contenders:

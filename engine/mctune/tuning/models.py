@@ -39,7 +39,7 @@ class Order:
 
 
 class Estimate(BaseModel):
-    """A win rate as the Gaussian process sees it, with its 95% credible interval."""
+    """The win rate that the model expects of its pick, with a 95% interval."""
 
     win_rate: float
     low: float

@@ -17,8 +17,7 @@ from optuna.trial import FrozenTrial, TrialState
 
 from mctune.errors import InputError
 from mctune.specs.study import Acquisition
-from mctune.stats import Z95
-from mctune.tuning.acquisition import Contenders, peak, spread_point, startup_trials
+from mctune.tuning.acquisition import Contenders, peak, spread_point, startup_trials, worth_of_peak
 from mctune.tuning.gp import Evidence, Posterior, fit
 from mctune.tuning.space import Space
 
@@ -68,9 +67,8 @@ class WinRateSampler(BaseSampler):
         posterior = _fit(trials, space, sign)
         best = peak(posterior, space)
         strongest = trials[int(np.argmax(posterior.mean(posterior.evidence.points)))]
-        mean = sign * float(posterior.mean(best[None])[0])
-        margin = Z95 * float(posterior.deviation(best[None])[0])
-        return Recommendation(strongest.params | space.decode(best), mean, mean - margin, mean + margin)
+        low, value, high = sorted(sign * each for each in worth_of_peak(posterior, best))
+        return Recommendation(strongest.params | space.decode(best), value, low, high)
 
     def infer_relative_search_space(self, study: Study, trial: FrozenTrial) -> dict[str, BaseDistribution]:
         return self._shared_distributions(study)
