@@ -64,10 +64,20 @@ export const progressPlot = (progress) => (colours) => ({
     showlegend: false,
     hovermode: "x",
     xaxis: { title: "Games spent on tuning", tickformat: ",~r", rangemode: "tozero" },
-    yaxis: shareAxis("Win rate"),
+    yaxis: { ...shareAxis("Win rate"), range: settledRange(progress) },
     shapes: [guide("y", 0.5, colours.muted)],
   },
 });
+
+/**
+ * Leaves out the first tenth of the games, whose wide intervals would flatten the rest.
+ * @param {ProgressPoint[]} progress
+ */
+function settledRange(progress) {
+  const from = (progress.at(-1)?.games ?? 0) / 10;
+  const ends = progress.filter(({ games }) => games >= from).flatMap(({ low, high }) => [low, high]);
+  return [Math.min(0.5, ...ends) - 0.01, Math.max(0.5, ...ends) + 0.01];
+}
 
 /**
  * @param {number[]} x
