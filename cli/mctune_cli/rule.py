@@ -17,6 +17,8 @@ def list_rules(json: JsonFlag = False) -> None:
     from dataclasses import asdict
 
     from mctune.backup.registry import catalogue
+    from mctune.play.tuned import TUNED_PLAYERS
+    from mctune.profile import PAPER_PROFILES
 
     rules, failures = catalogue()
     for failure in failures:
@@ -39,6 +41,7 @@ def list_rules(json: JsonFlag = False) -> None:
         print(
             f"{rule.name + (':' if items else '') + ','.join(items):24} {' '.join(rule.description.split())}"
         )
+    print(f"\nThe paper's players: {', '.join(PAPER_PROFILES)}\nOur own: {', '.join(TUNED_PLAYERS)}")
 
 
 @app.command()

@@ -241,6 +241,7 @@ interface Maker {
   parameters: { name: string; default: number; help: string }[];
   keys: string[];
   named: string[];
+  tuned: Record<string, string>;
 }
 
 type Catalogue = { makers: Maker[]; failures: string[]; keys: Schema; kinds: Record<string, Schema> };

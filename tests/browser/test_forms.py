@@ -7,6 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 import mctune
+from mctune.play.tuned import TUNED_PLAYERS
 from tests.servers import wait_until
 
 pytestmark = pytest.mark.needs("chromium")
@@ -29,6 +30,16 @@ def test_the_preview_follows_the_knots(tab):
     wait_until(
         lambda: tab.traces("w(n) of the player")["This player"]["y"][-1] == pytest.approx(last, rel=1e-4)
     )
+
+
+def test_a_winner_is_on_the_list_and_is_spelt_out_when_it_is_edited(tab):
+    tab.open("/new?kind=match")
+    tab.field("Rule").first.select_option(label="softmax-joint (ours)")
+    expect(tab.field("Player")).to_have_value("softmax-joint")
+    first, _, rest = TUNED_PLAYERS["softmax-joint"].split(",", 2)
+    expect(tab.field("Knot p0")).to_have_value(first.removeprefix("softmax:"))
+    tab.field("Knot p1").fill("0.5")
+    expect(tab.field("Player")).to_have_value(f"{first},0.5,{rest}")
 
 
 def test_a_rule_brings_its_own_fields_and_help(tab):

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from mctune.errors import InputError
 from mctune.play.family import Family, resolve_family
 from mctune.play.resolve import resolve_match, resolve_player, warnings_for
+from mctune.play.tuned import TUNED_PLAYERS
 from mctune.specs.games import Conditions
 
 USUAL = Conditions(sims=64)
@@ -46,6 +47,23 @@ def test_named_profiles_follow_the_horizon_but_typed_knots_are_literal():
     assert scaled.profile().table(64) == pytest.approx(named.profile().table(64))
 
 
+@pytest.mark.parametrize(("name", "text"), TUNED_PLAYERS.items())
+def test_a_winners_name_is_short_for_its_text_and_typed_keys_replace_its_own(name, text):
+    winner = resolve_player(text, USUAL)
+    assert resolve_player(name.upper(), USUAL) == winner
+    changed = resolve_player(f"{name}:c=1.25", Conditions(sims=800))
+    assert (changed.c, changed.sims) == (1.25, 800)
+    for kept in "knots", "params", "fpu", "bias":
+        assert getattr(changed, kept) == getattr(winner, kept)
+    if winner.knots:
+        assert changed.profile().table(64) == pytest.approx(winner.profile().table(64))
+
+
+def test_a_study_can_start_from_a_winner():
+    family = resolve_family("softmax-joint", USUAL)
+    assert family.player(family.starts[0]).text == TUNED_PLAYERS["softmax-joint"]
+
+
 @pytest.mark.parametrize(
     ("typed", "cause"),
     [
@@ -58,6 +76,8 @@ def test_named_profiles_follow_the_horizon_but_typed_knots_are_literal():
         ("softmax:1e999,1", "finite number"),
         ("softmax:0,900", "overflows"),
         ("softmax-2:1,2", "has its knots already"),
+        ("softmax-joint:1,2", "has its numbers already"),
+        ("softmax-jiont", "did you mean softmax-joint"),
         ("softmax:c=1,2,3", "arguments come first"),
         ("coulom:2 16", "not '2 16'"),
         ("coulom:1,2,3", "takes only x and y"),

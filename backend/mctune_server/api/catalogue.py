@@ -10,7 +10,9 @@ from mctune.backup.registry import catalogue
 from mctune.errors import InputError
 from mctune.play.engines import Engine, engines
 from mctune.play.family import resolve_family
+from mctune.play.notation import parse
 from mctune.play.resolve import keys_of, resolve_player
+from mctune.play.tuned import TUNED_PLAYERS
 from mctune.profile import MAX_KNOTS, MIN_KNOTS, PAPER_BOUNDS, PAPER_PROFILES, from_paper
 from mctune.specs.base import PlayerText
 from mctune.specs.games import Conditions
@@ -38,6 +40,9 @@ class Maker(BaseModel):
     parameters: list[ParameterView]
     keys: list[str] = Field(description="The search's keys that it heeds.")
     named: list[str] = Field(description="The paper's profiles for it.")
+    tuned: dict[str, str] = Field(
+        description="Our own studies' winners for it, and what each name stands for."
+    )
 
 
 class Catalogue(BaseModel):
@@ -116,4 +121,5 @@ def _describe(maker: Rule | Engine) -> Maker:
         ],
         keys=keys_of(maker),
         named=[profile for profile, (rule, _) in PAPER_PROFILES.items() if rule == name],
+        tuned={short: text for short, text in TUNED_PLAYERS.items() if parse(text).name == name},
     )

@@ -17,6 +17,7 @@ from pydantic import ValidationError
 from mctune import ENGINE_VERSION
 from mctune.backup.interface import Rule
 from mctune.errors import MctuneError, RuleError
+from mctune.play.tuned import TUNED_PLAYERS
 from mctune.profile import PAPER_PROFILES
 from mctune.settings import load_settings
 from mctune.specs.base import input_error
@@ -41,7 +42,7 @@ def catalogue() -> Catalogue:
     for source in (*_plugin_files(), *_entry_points()):
         try:
             for rule in load_file(source) if isinstance(source, Path) else _load_entry_point(source):
-                if rule.name in PAPER_PROFILES or found.setdefault(rule.name, rule) != rule:
+                if rule.name in PAPER_PROFILES | TUNED_PLAYERS or found.setdefault(rule.name, rule) != rule:
                     raise RuleError(f"{rule.location}: the name {rule.name} is taken")
         except RuleError as error:
             failures.append(str(error))

@@ -9,6 +9,7 @@ from mctune.errors import InputError
 from mctune.net.library import NetLibrary
 from mctune.play.notation import Written, parse, unknown, write_number
 from mctune.play.resolve import blaming, check_profile, find_maker, keys_of, resolve_player
+from mctune.play.tuned import read_player
 from mctune.profile import DEFAULT_KNOTS, PAPER_BOUNDS, PAPER_PROFILES, from_paper
 from mctune.specs.base import Spec
 from mctune.specs.games import Conditions
@@ -88,7 +89,7 @@ def resolve_family(
 ) -> Family:
     """`knots` is how many a profile has, when the text gives none."""
     with blaming(field):
-        written = parse(text)
+        written = read_player(text)
         maker = find_maker(written.name)
     typed = bool(written.arguments) or written.name in PAPER_PROFILES
     if maker.has_profile and not typed:

@@ -11,8 +11,9 @@ from mctune.backup.registry import catalogue
 from mctune.errors import InputError
 from mctune.net.library import NetInfo, NetLibrary
 from mctune.play.engines import Engine, find_engine
-from mctune.play.notation import Written, parse, read_number, unknown, write_number
+from mctune.play.notation import Written, read_number, unknown, write_number
 from mctune.play.openings import default_length, game_from
+from mctune.play.tuned import TUNED_PLAYERS, read_player
 from mctune.profile import MAX_KNOTS, MIN_KNOTS, PAPER_PROFILES, from_paper
 from mctune.specs.base import input_error
 from mctune.specs.games import Conditions, Match
@@ -69,7 +70,7 @@ def resolve_player(
     nets = nets or NetLibrary()
     shared_net = _find_net(conditions.net, conditions.size, nets)
     with blaming(field):
-        written = parse(text)
+        written = read_player(text)
         maker = find_maker(written.name)
         keys = _read_keys(written, maker, conditions.sims)
         knots, params = _read_knots(written, maker, keys), _read_params(written, maker)
@@ -102,7 +103,7 @@ def find_maker(name: str) -> Rule | Engine:
     rules, failures = catalogue()
     rule = PAPER_PROFILES[name][0] if name in PAPER_PROFILES else name
     if rule not in rules:
-        message = unknown("rule", name, [*rules, *PAPER_PROFILES, "gtp:NAME"])
+        message = unknown("rule", name, [*rules, *PAPER_PROFILES, *TUNED_PLAYERS, "gtp:NAME"])
         raise InputError(
             "".join([message, *(f" (A plug-in did not load: {failure})" for failure in failures)])
         )

@@ -22,8 +22,9 @@ export function PlayerEditor({ name, form }) {
   const isFamily = name === "family";
   const field = schema.properties?.[name] ?? {};
   const text = draft[name] ?? field.default ?? "";
-  const written = parsePlayer(text);
-  const maker = catalogue.makers.find((each) => [each.name, ...each.named].includes(written.name));
+  const typed = parsePlayer(text);
+  const maker = catalogue.makers.find((each) => namesOf(each).some(([known]) => known === typed.name));
+  const written = spelledOut(typed, maker);
 
   const { size, sims, net, knots, bounds, space } = draft;
   const sketch = filled({
@@ -53,9 +54,9 @@ export function PlayerEditor({ name, form }) {
   return html`
     <fieldset class="field wide stack" aria-label=${labelOf(name)}>
       <div class="fields player">
-        <${Field} label="Rule" options=${ruleOptions(catalogue, maker)} value=${maker ? written.name : ""} onChange=${choose} />
+        <${Field} label="Rule" options=${ruleOptions(catalogue, maker)} value=${maker ? typed.name : ""} onChange=${choose} />
         <${Field} label=${labelOf(name)} class="code" value=${text} error=${errorAt(form.error, name)}
-          onChange=${(/** @type {string} */ typed) => form.set({ [name]: typed })} />
+          onChange=${(/** @type {string} */ value) => form.set({ [name]: value })} />
       </div>
       <p class="note">${maker?.description ?? field.description}</p>
       ${
@@ -80,11 +81,30 @@ export function PlayerEditor({ name, form }) {
  * @param {Maker} [chosen]
  */
 function ruleOptions({ makers }, chosen) {
-  const options = makers.flatMap(({ name, source, named }) => [
-    [name, source === "built-in" ? name : `${name} (${source})`],
-    ...named.map((profile) => [profile, `${profile} (the paper's)`]),
-  ]);
+  const options = makers.flatMap(namesOf);
   return chosen ? options : [["", "As typed"], ...options];
+}
+
+/**
+ * What a player of this rule may begin with, and the label of each.
+ * @param {Maker} maker
+ */
+const namesOf = ({ name, source, named, tuned }) => [
+  [name, source === "built-in" ? name : `${name} (${source})`],
+  ...named.map((profile) => [profile, `${profile} (the paper's)`]),
+  ...Object.keys(tuned).map((winner) => [winner, `${winner} (ours)`]),
+];
+
+/**
+ * A tuned player's name as the knots and keys that it stands for, so that they can be edited.
+ * @param {Written} typed
+ * @param {Maker} [maker]
+ * @returns {Written}
+ */
+function spelledOut(typed, maker) {
+  if (!maker || !Object.hasOwn(maker.tuned, typed.name)) return typed;
+  const meant = parsePlayer(maker.tuned[typed.name]);
+  return { ...meant, keys: { ...meant.keys, ...typed.keys } };
 }
 
 /** @param {{maker: Maker, written: Written, preview: Preview, onChange: (written: Written) => void}} props */

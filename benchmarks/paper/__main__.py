@@ -1,0 +1,52 @@
+"""Play every match of docs/results/experiments that matches.csv lacks, and rebuild docs/results.md."""
+
+import argparse
+from pathlib import Path
+
+from benchmarks.paper.ledger import Ledger
+from benchmarks.paper.page import rebuild
+from benchmarks.paper.playing import play
+from benchmarks.paper.plots import draw_plots
+from benchmarks.paper.schedule import read_schedule
+from mctune.errors import InputError
+
+RESULTS = Path(__file__).parents[2] / "docs" / "results"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        prog="scripts/results", description=__doc__, epilog="--data, --workers and --server go to mctune run."
+    )
+    parser.add_argument("experiments", nargs="*", metavar="EXPERIMENT", help="play only these, in this order")
+    parser.add_argument("--no-play", action="store_true", help="only rebuild the page and its plots")
+    parser.add_argument("--folder", type=Path, default=RESULTS, help="another like docs/results")
+    for passed_on in ("data", "workers", "server"):
+        parser.add_argument(f"--{passed_on}", help=argparse.SUPPRESS)
+    arguments = parser.parse_args()
+    folder, ledger = arguments.folder, Ledger(arguments.folder / "matches.csv")
+    try:
+        schedule = read_schedule(folder / "experiments")
+    except InputError as error:
+        parser.error(str(error))
+    names = list(dict.fromkeys(fixture.experiment for fixture in schedule))
+    if unknown := set(arguments.experiments) - set(names):
+        parser.error(f"no experiment is called {min(unknown)}; choose from {', '.join(names)}")
+    options = [
+        f"--{name}={value}" for name in ("data", "workers", "server") if (value := vars(arguments)[name])
+    ]
+
+    for name in [] if arguments.no_play else arguments.experiments or names:
+        for fixture, row in ledger.results(each for each in schedule if each.experiment == name):
+            if row is None:
+                ledger.add(fixture, play(fixture, folder / "trials", options))
+    results = ledger.results(schedule)
+    rebuild(folder.with_suffix(".md"), results)
+    draw_plots(folder, results)
+    print(f"{sum(bool(row) for _, row in results)} of {len(results)} matches have been played.")
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except KeyboardInterrupt:
+        raise SystemExit(130) from None
