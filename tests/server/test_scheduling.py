@@ -45,6 +45,20 @@ def test_one_worker_shares_its_time_not_its_jobs(bench):
     assert spent == pytest.approx({1: 18, 2: 17.4})
 
 
+def test_a_stream_of_short_experiments_leaves_a_long_one_its_share(bench):
+    bench.match(games=100_000, seed=1)
+    worker, turns = bench.worker(), []
+    worker.play(worker.claim(), seconds=500)
+    for seed in (2, 3):
+        short = bench.match(games=100_000, seed=seed)
+        for _ in range(4):
+            job = worker.claim()
+            worker.play(job, seconds=12)
+            turns.append(seed_of(job))
+        bench.http.post(f"/api/experiments/{short}/cancel").raise_for_status()
+    assert turns == [2, 1, 2, 1, 3, 1, 3, 1]
+
+
 def test_a_higher_priority_takes_every_worker(bench):
     bench.match(games=100_000, seed=1)
     urgent = bench.match(games=100_000, seed=2, priority=1)

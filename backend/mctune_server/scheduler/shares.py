@@ -9,10 +9,12 @@ from mctune_server.scheduler.backlog import active_experiments
 from mctune_server.store.tables import ExperimentRow, JobRow
 
 _HALF_LIFE_SECONDS = 300
+#: About one job.
+_HEAD_START_SECONDS = 10
 
 
 class Shares:
-    """Use fades, so a newcomer catches up for minutes, not for the week that a study has run before it."""
+    """Use fades, so after a pause an experiment catches up for minutes, not for the week that it missed."""
 
     def __init__(self) -> None:
         self._use: dict[int, tuple[float, float]] = {}
@@ -30,7 +32,15 @@ class Shares:
         def rank(row: ExperimentRow) -> tuple[float, ...]:
             return -row.priority, workers.get(row.id, 0), self._recent_use(row.id), row.id
 
-        return sorted(active_experiments(db), key=rank)
+        active = list(active_experiments(db))
+        self._admit(active)
+        return sorted(active, key=rank)
+
+    def _admit(self, active: list[ExperimentRow]) -> None:
+        """Newcomers start nearly level with their equals, or a stream of them would starve a study."""
+        for new in [row for row in active if row.id not in self._use]:
+            most = max(self._recent_use(row.id) for row in active if row.priority == new.priority)
+            self.charge(new.id, max(most - _HEAD_START_SECONDS, 0))
 
     def _recent_use(self, experiment: int) -> float:
         seconds, when = self._use.get(experiment, (0.0, time.monotonic()))
