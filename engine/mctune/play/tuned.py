@@ -8,6 +8,7 @@ TUNED_PLAYERS = {
     "softmax-joint": "softmax:-1.458,-2.083,-2.253,-0.328,-1.924,-5.6,"
     "horizon=64,spacing=log,c=0.1514,fpu=0,bias=0.3858",
     "softmax-tuned": "softmax:-0.48,-3.426,0.31,-3.082,-1.772,0.054,horizon=64",
+    "monotone-tuned": "monotone:-5.641,0.358,-5.641,-5.641,0.358,0.358,horizon=64",
     "standard-tuned": "standard:c=0.1894,fpu=0",
     "katago-tuned": "katago:2,c=0.1395,fpu=0,bias=0.327",
 }
