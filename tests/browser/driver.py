@@ -40,7 +40,7 @@ class Tab:
         self.context.set_default_timeout(PATIENCE_MS)
         self.page = self.context.new_page()
         self.errors, self._expected = [], ()
-        self.page.on("console", lambda message: message.type == "error" and self._note(message.text))
+        self.page.on("console", self._hear)
         self.page.on("pageerror", lambda error: self._note(error.stack or error.message))
         self.page.on(
             "dialog", lambda dialog: (self._note(f"a script ran: {dialog.message}"), dialog.dismiss())
@@ -52,6 +52,12 @@ class Tab:
     def __exit__(self, *_):
         self.context.close()
         assert not self.errors, self.errors
+
+    def _hear(self, message):
+        # A form has its draft checked whenever typing pauses, so a half-filled one may be refused.
+        is_draft = "422" in message.text and message.location["url"].endswith(("/plan", "/preview"))
+        if message.type == "error" and not is_draft:
+            self._note(message.text)
 
     def _note(self, text):
         if not any(part in text for part in self._expected):

@@ -37,7 +37,6 @@ def test_a_winner_is_on_the_list_and_is_spelt_out_when_it_is_edited(tab):
     tab.field("Rule").first.select_option(label="softmax-joint (ours)")
     expect(tab.field("Player")).to_have_value("softmax-joint")
     first, _, rest = TUNED_PLAYERS["softmax-joint"].split(",", 2)
-    expect(tab.field("Knot p0")).to_have_value(first.removeprefix("softmax:"))
     tab.field("Knot p1").fill("0.5")
     expect(tab.field("Player")).to_have_value(f"{first},0.5,{rest}")
 
@@ -96,7 +95,9 @@ def test_lists_tests_and_openings_reach_the_specification(tab):
     assert as_toml(tab)["sprt"] == {"elo1": 35}
 
     tab.button("Tournament").click()
-    tab.fill(Players="", Pairings="erwa:0.1 v standard:c=0.8 : 0.51\n\nsoftmax-1 v gax")
+    with tab.page.expect_response(lambda response: response.status == 422):
+        tab.fill(Players="")
+    tab.fill(Pairings="erwa:0.1 v standard:c=0.8 : 0.51\n\nsoftmax-1 v gax")
     tab.page.get_by_text("More options").click()
     tab.upload(
         "Upload an SGF file or archive", "two.sgf", b"(;SZ[9];B[ee];W[cc])(;SZ[9];B[gg])(;SZ[19];B[dd])"

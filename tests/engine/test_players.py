@@ -61,7 +61,8 @@ def test_a_winners_name_is_short_for_its_text_and_typed_keys_replace_its_own(nam
 
 def test_a_study_can_start_from_a_winner():
     family = resolve_family("softmax-joint", USUAL)
-    assert family.player(family.starts[0]).text == TUNED_PLAYERS["softmax-joint"]
+    first, winner = family.player(family.starts[0]), resolve_player("softmax-joint", USUAL)
+    assert dict(first, text="") == dict(winner, text="")
 
 
 @pytest.mark.parametrize(

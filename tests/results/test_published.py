@@ -45,7 +45,7 @@ def test_each_row_is_the_match_that_was_fixed_for_it(results):
 
 def test_the_named_players_are_the_studies_winners(results):
     winners = {fixture.experiment: row["player"] for fixture, row in results if fixture.is_study and row}
-    assert winners == {name: resolve_player(name, Conditions()).text for name in TUNED_PLAYERS}
+    assert winners == TUNED_PLAYERS
 
 
 def test_the_tables_are_the_papers_with_the_rivals_scaled(results):
