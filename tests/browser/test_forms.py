@@ -9,6 +9,7 @@ from playwright.sync_api import expect
 import mctune
 from mctune.play.tuned import TUNED_PLAYERS
 from tests.servers import wait_until
+from tests.training.games import crawling_games
 
 pytestmark = pytest.mark.needs("chromium")
 
@@ -109,3 +110,20 @@ def test_lists_tests_and_openings_reach_the_specification(tab):
         {"player": "erwa:0.1", "opponent": "standard:c=0.8", "published": 0.51},
         {"player": "softmax-1", "opponent": "gax"},
     ]
+
+
+def test_a_net_learns_from_uploaded_games(tab, server):
+    tab.open("/new?kind=training")
+    games = list(crawling_games(60))
+    for name, part in {"first.sgf": games[:20], "second.sgf": games[20:]}.items():
+        with tab.page.expect_response("**/api/files"):
+            tab.upload("Upload an SGF file or archive", name, b"".join(part))
+    expect(tab.page.get_by_role("group", name="Games to learn from")).to_contain_text("2 files")
+    tab.page.get_by_text("More options").click()
+    tab.fill(Net_name="uploaded", Blocks=1, Filters=8, Samples=64, Rounds=1, Batch=32, Test_games=0)
+    tab.button("Start the training").click()
+
+    training = server.wait(tab.experiment_id())
+    expect(tab.headline).to_contain_text("The net uploaded is ready")
+    source = training["details"]["source"]
+    assert (source["games"], source["size"]) == (60, 5)

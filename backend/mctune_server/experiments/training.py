@@ -263,7 +263,7 @@ def _headline(state: _State) -> str:
     if state.recipe is None:
         return "Reading the games."
     if not state.rounds:
-        return f"The first of {state.recipe.rounds:,} rounds is under way."
+        return f"Round 1 of {state.recipe.rounds:,} is under way."
     last = state.rounds[-1]
     if state.net:
         return f"The net {state.net} is ready, after {last.samples:,} samples: {describe_round(last)}."
