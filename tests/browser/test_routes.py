@@ -133,4 +133,5 @@ def test_latex_has_the_result_and_keeps_a_name_as_text(bench):
 
 def test_no_ascii_sign_reaches_tex_bare():
     escaped = latex.text("".join(map(chr, range(128))))
-    assert not set(re.sub(r"\\[a-z]+\{\}|\\[#$%&_{}]|\{[][*]\}", "", escaped)) & set("\\#$%&_{}~^\n")
+    bare = re.sub(r'\\[a-z]+\{"?\}|\\[#$%&_{}]|\{[][*]\}', "", escaped)
+    assert not set(bare) & set('\\#$%&_{}~^"`\n')

@@ -52,5 +52,5 @@ def results_tex(experiment: TheExperiment, db: Reading, service: TheService) -> 
         matches = each_match(service.database, experiment.id)
         results = [(match.spec.player.text, match.spec.opponent.text, match.summary) for match in matches]
         tables = [latex.results_table(experiment.name, results)]
-    body = "\n".join(["% Needs \\usepackage{booktabs}.", *tables])
+    body = "\n".join([f"% Needs {latex.PREAMBLE}.", *tables])
     return TexResponse(body, headers=attachment(experiment, "results.tex"))

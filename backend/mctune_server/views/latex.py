@@ -1,19 +1,37 @@
-"""An experiment's results as LaTeX tables. They need the package booktabs."""
+"""An experiment's results as LaTeX tables."""
 
+import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 
 from mctune.stats import Z95, Summary
 from mctune_server.views.studies import StudyDetails
 from mctune_server.views.tournaments import CellView, Standing, TournamentDetails
 
+PREAMBLE = r"\usepackage{booktabs,graphicx}"
+
+#: Signs that pdfLaTeX lacks as text, with their commands in mathematics.
+_MATHS = {
+    "αβγδεζηθικλμ": "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu",
+    "νξπρςστυφχψω": "nu xi pi rho varsigma sigma tau upsilon varphi chi psi omega",
+    "ΓΔΘΛΞΠΣΥΦΨΩ": "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega",
+    "×±≤≥≠≈∞√∈": "times pm leq geq neq approx infty surd in",
+}
 #: All that TeX would read as other than text. A row must not begin with [ or *, which `\\` would take.
 _ESCAPES = str.maketrans(
     {sign: f"\\{sign}" for sign in "#$%&_{}"}
     | {sign: f"{{{sign}}}" for sign in "[]*"}
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"}
-    | {"<": r"\textless{}", ">": r"\textgreater{}", "×": r"$\times$", "−": "$-$", "±": r"$\pm$"}
+    | {"<": r"\textless{}", ">": r"\textgreater{}", "`": r"\textasciigrave{}", '"': r'\texttt{"}', "−": "$-$"}
+    | {
+        sign: f"$\\{command}$"
+        for signs, commands in _MATHS.items()
+        for sign, command in zip(signs, commands.split(), strict=True)
+    }
     | {chr(code): " " for code in (*range(32), 127)}
 )
+#: TeX would join the two into a dash or a quotation mark.
+_LIGATURE = re.compile(r"([-',])(?=\1)")
 _RESULT_HEADER = ("Player", "Opponent", "Games", r"Win rate (\%)", r"Elo (95\% interval)")
 _UNKNOWN = "--"
 
@@ -21,7 +39,7 @@ Result = tuple[str, str, Summary]
 
 
 def text(given: str) -> str:
-    return given.translate(_ESCAPES)
+    return _LIGATURE.sub(r"\1{}", unicodedata.normalize("NFC", given).translate(_ESCAPES))
 
 
 def results_table(caption: str, results: Iterable[Result]) -> str:
@@ -64,7 +82,7 @@ def tournament_tables(name: str, tournament: TournamentDetails) -> list[str]:
     return [
         _table(f"{name}. Margins are those of 95% intervals.", header, matches, texts=2),
         _table(
-            f"{name}: Bradley--Terry ratings over {anchor}.", ("Player", "Games", _RESULT_HEADER[-1]), ratings
+            f"{name}: Bradley–Terry ratings over {anchor}.", ("Player", "Games", _RESULT_HEADER[-1]), ratings
         ),
     ]
 
@@ -100,13 +118,14 @@ def _table(caption: str, header: Sequence[str], rows: Iterable[Sequence[str]], t
         r"\begin{table}",
         r"\centering",
         rf"\caption{{{text(caption)}}}",
+        r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{% shrinks it only if it must",
         rf"\begin{{tabular}}{{{'l' * texts}{'r' * (len(header) - texts)}}}",
         r"\toprule",
         " & ".join(header) + r" \\",
         r"\midrule",
         *(" & ".join(row) + r" \\" for row in rows),
         r"\bottomrule",
-        r"\end{tabular}",
+        r"\end{tabular}}",
         r"\end{table}",
     ]
     return "\n".join(lines) + "\n"
