@@ -46,6 +46,17 @@ def test_an_update_keeps_zoom_focus_and_scroll(tab, server):
     wait_until(is_reset, "the zoom to be undone")
 
 
+def test_a_chart_follows_the_window_until_it_leaves_the_page(tab, finished):
+    tab.open(f"/experiments/{finished['match']['id']}")
+    plot = tab.plot("SPRT")
+    tab.page.set_viewport_size({"width": 400, "height": 900})
+    wait_until(lambda: plot.evaluate("plot => plot._fullLayout.width == plot.clientWidth"), "the resize")
+
+    # Preact takes a chart's element away a frame before it runs the chart's clean-up.
+    plot.evaluate("plot => { plot.remove(); return new Promise(done => setTimeout(done, 500)) }")
+    assert tab.errors == []
+
+
 def test_a_new_server_asks_for_its_token_once_and_a_lost_connection_heals(browser, tmp_path):
     with (
         Server(tmp_path, workers=0, env={"MCTUNE_TOKEN": "open-sesame"}) as server,

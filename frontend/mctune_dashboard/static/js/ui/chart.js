@@ -68,7 +68,10 @@ export function Chart({ title, note, draw, from, waiting, height = 280, minWidth
   useEffect(() => {
     const element = canvas.current;
     if (!element) return;
-    const resizing = new ResizeObserver(() => element.layout && Plotly.Plots.resize(element));
+    // Leaving the page counts as a change of size too, and Plotly refuses a chart that is not shown.
+    const resizing = new ResizeObserver(() => {
+      if (element.layout && element.clientWidth) Plotly.Plots.resize(element);
+    });
     resizing.observe(element);
     return () => {
       resizing.disconnect();
