@@ -8,6 +8,7 @@ import pytest
 import torch
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.stats import binomtest
 
 from mctune.errors import InputError
 from mctune.go.sgf import read_games
@@ -149,7 +150,9 @@ def test_self_play_from_random_weights_beats_its_early_self(run, tmp_path):
     history, weights = run("run", **options | {"test_games": 2})
     nets = NetLibrary(tmp_path / "run" / "nets")
     match = recipes.match_between(history.recipe, weights.hash, history.rounds[0].net, nets)
-    assert play_match(match, 100, nets=nets).win_rate_low > 0.5
+    pairs = play_match(match, 100, nets=nets).pairs
+    # A sign test, since a clean sweep has no interval.
+    assert binomtest(sum(pairs[3:]), sum(pairs) - pairs[2], alternative="greater").pvalue < 0.025
 
 
 @pytest.mark.slow
