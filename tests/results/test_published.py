@@ -66,11 +66,8 @@ def test_the_tables_are_the_papers_with_the_rivals_scaled(results):
                 )
 
 
-def test_the_readme_repeats_the_headline(results):
-    [headline] = [
-        result.summary
-        for result in results
-        if (result.fixture.experiment, result.fixture.opponent_name) == ("hard-test", "standard")
-    ]
+@pytest.mark.parametrize("experiment", ["full-budget", "hard-test"])
+def test_the_readme_repeats_the_headline(results, experiment):
+    headline = next(result.summary for result in results if result.fixture.experiment == experiment)
     readme = " ".join((ROOT / "README.md").read_text("utf-8").split())
     assert headline.describe().partition(" over")[0] in readme
