@@ -37,7 +37,8 @@ def test_a_winner_is_on_the_list_and_is_spelt_out_when_it_is_edited(tab):
     tab.open("/new?kind=match")
     tab.field("Rule").first.select_option(label="softmax-joint (ours)")
     expect(tab.field("Player")).to_have_value("softmax-joint")
-    first, _, rest = TUNED_PLAYERS["softmax-joint"].split(",", 2)
+    first, second, rest = TUNED_PLAYERS["softmax-joint"].split(",", 2)
+    expect(tab.page.locator(".knots .number").nth(1)).to_have_text(second.replace("-", "−"))
     tab.field("Knot p1").fill("0.5")
     expect(tab.field("Player")).to_have_value(f"{first},0.5,{rest}")
 

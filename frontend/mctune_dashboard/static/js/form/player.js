@@ -1,7 +1,7 @@
 /** Edits a player, or a study's family. Its text is the only state, and every control rewrites it. */
 
 import { previewPlot } from "../charts/profiles.js";
-import { fixed } from "../lib/format.js";
+import { brief } from "../lib/format.js";
 import { html } from "../lib/preact.js";
 import { useResource } from "../lib/resource.js";
 import { Chart } from "../ui/chart.js";
@@ -123,7 +123,7 @@ function Knots({ maker, written, preview, onChange }) {
             <span class="muted">p${index}</span>
             <input type="range" min=${min} max=${max} step="0.1" value=${value} aria-label="Knot p${index}"
               onInput=${(/** @type {InputChange} */ event) => set(knots.with(index, event.currentTarget.value))} />
-            <span class="number">${fixed(Number.isFinite(value) ? value : null, 1)}</span>
+            <span class="number">${brief(Number.isFinite(value) ? value : null)}</span>
           </label>`,
       )}
     </div>
