@@ -66,7 +66,7 @@ def test_the_tables_are_the_papers_with_the_rivals_scaled(results):
                 )
 
 
-@pytest.mark.parametrize("experiment", ["full-budget", "hard-test"])
+@pytest.mark.parametrize("experiment", ["full-budget", "hard-test", "at-800"])
 def test_the_readme_repeats_the_headline(results, experiment):
     headline = next(result.summary for result in results if result.fixture.experiment == experiment)
     readme = " ".join((ROOT / "README.md").read_text("utf-8").split())
