@@ -5,7 +5,7 @@ from pathlib import Path
 import matplotlib as mpl
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import PercentFormatter
+from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from benchmarks.paper.ledger import Result
 from mctune.play.resolve import resolve_player
@@ -71,7 +71,8 @@ def _scores(results: list[Result]) -> Figure:
     axes.plot([each.fixture.paper_win_rate for each in shown], rows, "x", color=_PAPERS[0], label="the paper")
     axes.set_yticks(rows, [_label(each) for each in shown])
     axes.set_ylim(len(shown) - 0.4, -0.6)
-    axes.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    axes.xaxis.set_major_locator(MaxNLocator(steps=[1, 2, 5, 10]))
+    axes.xaxis.set_major_formatter(PercentFormatter(1))
     figure.legend(loc="outside upper right", ncols=2)
     return figure
 

@@ -1,13 +1,16 @@
 """What is published agrees with what was played."""
 
 import json
+import re
 import shlex
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from benchmarks.paper.ledger import Ledger
 from benchmarks.paper.page import filled
+from benchmarks.paper.plots import draw_plots
 from benchmarks.paper.schedule import read_schedule
 from mctune.play.resolve import resolve_player
 from mctune.play.tuned import TUNED_PLAYERS
@@ -30,6 +33,13 @@ def test_the_page_shows_every_row_and_nothing_else(results):
     assert sorted(row["key"] for _, row in results if row) == sorted(row["key"] for row in LEDGER.rows())
     for fixture, _ in results:
         assert f"| `{fixture.player_name}` |" in page
+
+
+def test_the_labels_of_the_scores_are_not_rounded_off_their_even_ticks(results, tmp_path):
+    draw_plots(tmp_path, results)
+    labels = re.findall(r">([\d.]+)%<", (tmp_path / "scores.svg").read_text("utf-8"))
+    steps = np.diff(np.array(labels, float))
+    assert len(steps) > 2 and steps == pytest.approx(steps[0])
 
 
 def test_each_row_is_the_match_that_was_fixed_for_it(results):
