@@ -38,26 +38,35 @@ def pooled(results: Iterable[Result]) -> Summary:
     return summarize(sum(int(row[column]) for row in rows) for column in PAIRS)
 
 
-class Ledger:
+class Table:
+    """A CSV file that only grows: no row is dropped here, not even one whose experiment has changed since."""
+
+    columns: tuple[str, ...]
+
     def __init__(self, path: Path) -> None:
         self._path = path
 
     def rows(self) -> list[Row]:
         return read_rows(self._path) if self._path.exists() else []
 
+    def append(self, new: Iterable[Row]) -> None:
+        with FileLock(self._path.with_suffix(".lock")):
+            rows = [*self.rows(), *new]
+            with replacing(self._path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
+                writer = csv.DictWriter(file, self.columns, extrasaction="ignore", lineterminator="\n")
+                writer.writeheader()
+                writer.writerows(sorted(rows, key=lambda row: row["experiment"]))
+
+
+class Ledger(Table):
+    columns = COLUMNS
+
     def results(self, fixtures: Iterable[Fixture]) -> list[Result]:
         rows = {row["key"]: row for row in self.rows()}
         return [Result(fixture, rows.get(fixture.key)) for fixture in fixtures]
 
     def add(self, fixture: Fixture, played: Row) -> None:
-        """No row is ever dropped here, not even one whose experiment has changed since."""
-        row = played | {column: getattr(fixture, column) for column in _OF_THE_FIXTURE}
-        with FileLock(self._path.with_suffix(".lock")):
-            rows = [*self.rows(), row]
-            with replacing(self._path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
-                writer = csv.DictWriter(file, COLUMNS, extrasaction="ignore", lineterminator="\n")
-                writer.writeheader()
-                writer.writerows(sorted(rows, key=lambda row: row["experiment"]))
+        self.append([played | {column: getattr(fixture, column) for column in _OF_THE_FIXTURE}])
 
 
 def read_rows(path: Path) -> list[Row]:

@@ -21,6 +21,8 @@ class Fixture(NamedTuple):
 
     #: The name of its file.
     experiment: str
+    #: The name that the file gives.
+    title: str
     #: The two sides as the file names them. A study's player is named after the file.
     player_name: str
     opponent_name: str
@@ -37,10 +39,14 @@ class Fixture(NamedTuple):
 
     @property
     def key(self) -> str:
-        """It changes with anything that would change the games."""
-        said = {field: value for field, value in self.spec.items() if field not in ("name", "notes")}
-        text = json.dumps([said, sorted(self.match.nets), mctune.ENGINE_VERSION], sort_keys=True)
-        return hashlib.sha256(text.encode()).hexdigest()[:12]
+        return key_of(self.spec, self.match)
+
+
+def key_of(spec: dict[str, Any], match: Match) -> str:
+    """It changes with anything that would change the games."""
+    said = {field: value for field, value in spec.items() if field not in ("name", "notes")}
+    text = json.dumps([said, sorted(match.nets), mctune.ENGINE_VERSION], sort_keys=True)
+    return hashlib.sha256(text.encode()).hexdigest()[:12]
 
 
 def read_schedule(folder: Path) -> list[Fixture]:
@@ -52,15 +58,21 @@ def read_schedule(folder: Path) -> list[Fixture]:
     return sorted(fixtures, key=lambda fixture: not fixture.is_study)
 
 
+def resolvable(spec: dict[str, Any], nets: NetLibrary) -> dict[str, Any]:
+    """The usual net stands in for one that does not ship, so that only playing needs it."""
+    shipped = [net.name for net in nets.list() if net.shipped]
+    return {field: value for field, value in spec.items() if field != "net" or value in shipped}
+
+
 def _study(name: str, spec: dict[str, Any], nets: NetLibrary) -> Iterator[Fixture]:
     study = StudySpec(**spec)
     match = design_study(study, nets).confirmation
-    yield Fixture(name, name, study.opponent, None, spec, match, study.confirmation_games)
+    yield Fixture(name, study.name or name, name, study.opponent, None, spec, match, study.confirmation_games)
 
 
 def _cells(name: str, spec: dict[str, Any], nets: NetLibrary) -> Iterator[Fixture]:
     """Each as a match of its own, with the seed that the whole tournament would give it."""
-    tournament = TournamentSpec(**spec)
+    tournament = TournamentSpec(**resolvable(spec, nets))
     draw = TournamentKind().resolve(tournament, nets)
     for index, cell in enumerate(draw.cells):
         match, sides = draw.match(index), (draw.entrants[cell.row].name, draw.entrants[cell.column].name)
@@ -71,7 +83,8 @@ def _cells(name: str, spec: dict[str, Any], nets: NetLibrary) -> Iterator[Fixtur
             "opponent": match.opponent.text,
             "games": tournament.games,
             "sims": tournament.sims,
-            "net": match.net_name,
-            **match.model_dump(include={"size", "komi", "seed", "opening_moves"}),
+            "net": spec.get("net", match.net_name),
+            **match.model_dump(include={"size", "seed", "opening_moves"}),
+            **({"komi": match.komi} if match.variant.is_go else {"game": match.game}),
         }
-        yield Fixture(name, *sides, cell.published, alone, match, tournament.games)
+        yield Fixture(name, tournament.name or name, *sides, cell.published, alone, match, tournament.games)

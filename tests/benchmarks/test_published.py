@@ -9,7 +9,8 @@ import pytest
 
 from benchmarks.paper.figures import page_figures
 from benchmarks.paper.ledger import Ledger
-from benchmarks.paper.page import filled
+from benchmarks.paper.page import Known, filled
+from benchmarks.paper.predictions import Predictions, read_screens
 from benchmarks.paper.schedule import read_schedule
 from mctune.players.resolve import resolve_player
 from mctune.presets import presets
@@ -18,17 +19,25 @@ from mctune.specs.named import TUNED_PLAYERS
 from mctune.system.toml import read_toml
 
 ROOT = Path(__file__).parents[2]
-LEDGER = Ledger(ROOT / "docs/results/matches.csv")
+RESULTS = ROOT / "docs/results"
+LEDGER = Ledger(RESULTS / "matches.csv")
 
 
 @pytest.fixture(scope="module")
 def results():
-    return LEDGER.results(read_schedule(ROOT / "docs/results/experiments"))
+    return LEDGER.results(read_schedule(RESULTS / "experiments"))
 
 
 def test_the_page_shows_every_row_and_nothing_else(results):
-    page = (ROOT / "docs/results.md").read_text("utf-8")
-    assert filled(page, results) == page
+    page, predictions = (
+        (ROOT / "docs/results.md").read_text("utf-8"),
+        Predictions(RESULTS / "predictions.csv"),
+    )
+    predicted = [
+        each for screen in read_screens(RESULTS / "experiments/screens") for each in predictions.of(screen)
+    ]
+    assert filled(page, Known(results, predicted)) == page
+    assert len(predicted) == len(predictions.rows())
     assert sorted(row["key"] for _, row in results if row) == sorted(row["key"] for row in LEDGER.rows())
     for fixture, _ in results:
         assert f"| `{fixture.player_name}` |" in page

@@ -22,7 +22,16 @@ kind = "tournament"
 sims = 8
 games = 40
 seed = 5
+net = "go9"
 pairings = [{ player = "softmax-2", opponent = "standard", published = 0.578 }, ["gay", "standard:sims=4"]]
+"""
+SCREEN = """
+kind = "screen"
+players = ["gay", "softmax-2"]
+sims = 8
+positions = 60
+net = "go9"
+judge = "standard:sims=8"
 """
 STUDY = 'kind = "study"\nfamily = "softmax"\nknots = 2\nsims = 4\ngames = 24\nconfirmation_games = 8\n'
 
@@ -47,6 +56,8 @@ def pairs_scoring(win_rate, pairs=500):
 @pytest.mark.slow
 def test_rows_replay_and_are_played_only_once(folder, tmp_path):
     (folder / "experiments/mine.toml").write_text(STUDY)
+    (folder / "experiments/screens").mkdir()
+    (folder / "experiments/screens/duel.toml").write_text(SCREEN)
     page = folder.with_suffix(".md")
     page.write_text(
         "Prose.\n<!-- matches duel -->\nstale\n<!-- end -->\n<!-- studies mine -->\n<!-- end -->\n"
@@ -66,8 +77,13 @@ def test_rows_replay_and_are_played_only_once(folder, tmp_path):
         assert f"{again['win_rate']:.1%}" in page.read_text("utf-8")
     assert page.read_text("utf-8").startswith("Prose.\n") and "stale" not in page.read_text("utf-8")
     assert len(read_rows(folder / "trials/mine.csv")) > 3
+    predicted = round(float(read_rows(folder / "predictions.csv")[1]["predicted_elo"]))
+    softmax, gay = (
+        line.replace("−", "-").split(" | ")[6] for line in page.read_text("utf-8").splitlines()[4:6]
+    )
+    assert softmax.startswith(f"{predicted:+} (") and not gay, "gay met another opponent than on the screen"
 
-    before = {path: path.read_bytes() for path in [page, folder / "matches.csv", *folder.glob("*.svg")]}
+    before = {path: path.read_bytes() for path in [page, *folder.glob("*.csv"), *folder.glob("*.svg")]}
     assert rebuild(folder, "--data", tmp_path / "unused").returncode == 0
     assert not (tmp_path / "unused").exists() and before == {path: path.read_bytes() for path in before}
 
@@ -75,6 +91,11 @@ def test_rows_replay_and_are_played_only_once(folder, tmp_path):
 def test_an_unknown_experiment_is_refused(folder):
     refusal = rebuild(folder, "dual")
     assert refusal.returncode == 2 and "no experiment is called dual; choose from duel" in refusal.stderr
+
+
+def test_only_playing_needs_a_net_that_does_not_ship(folder):
+    (folder / "experiments/duel.toml").write_text(DUEL.replace('"go9"', '"theirs"'))
+    assert [fixture.spec["net"] for fixture in read_schedule(folder / "experiments")] == ["theirs"] * 2
 
 
 def test_a_match_is_played_anew_only_if_its_games_would_change(folder):
