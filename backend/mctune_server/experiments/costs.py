@@ -41,7 +41,7 @@ _LONGEST_JOB_SECONDS = 600
 #: Jobs grow with the number of workers, so that the server hands out no more than about this.
 _JOBS_PER_SECOND = 4
 #: Fewer pairs leave the lockstep batch part empty.
-_FULL_BATCH = 18
+_FULL_BATCH, _GPU_BATCH = 18, 256
 _SMALLEST_SHARE = 4
 
 
@@ -109,8 +109,8 @@ def position_seconds(
 
 def job_size(seconds_per_pair: float, share: int, in_lockstep: bool, on_gpu: bool, workers: int = 1) -> int:
     """How many pairs make a job. `share` is one worker's part of what its experiment has left."""
-    fewest = min(_FULL_BATCH, math.ceil(_LONGEST_JOB_SECONDS / seconds_per_pair)) if in_lockstep else 1
-    most = 256 if on_gpu else 64
+    batch, most = (_GPU_BATCH, _GPU_BATCH) if on_gpu else (_FULL_BATCH, 64)
+    fewest = min(batch, math.ceil(_LONGEST_JOB_SECONDS / seconds_per_pair)) if in_lockstep else 1
     seconds = max(_JOB_SECONDS, workers / _JOBS_PER_SECOND)
     size = min(max(round(seconds / seconds_per_pair), fewest), most)
     return min(size, max(share, min(_SMALLEST_SHARE, fewest)))

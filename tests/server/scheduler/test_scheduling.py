@@ -249,3 +249,8 @@ def test_a_lease_outlasts_a_restart_of_the_server(settings):
 )
 def test_jobs_scale_with_their_cost(seconds_per_pair, share, in_lockstep, pairs):
     assert job_size(seconds_per_pair, share, in_lockstep, on_gpu=False) == pairs
+
+
+@pytest.mark.parametrize(("seconds_per_pair", "pairs"), [(0.01, 256), (1, 256), (10, 60)])
+def test_a_gpus_job_fills_its_batch_unless_that_takes_over_ten_minutes(seconds_per_pair, pairs):
+    assert job_size(seconds_per_pair, 1000, in_lockstep=True, on_gpu=True) == pairs
