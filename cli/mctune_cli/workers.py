@@ -21,18 +21,18 @@ WorkerArgument = Annotated[
 def list_workers(server: ServerOption = None, data: DataOption = None, json: JsonFlag = False) -> None:
     """List the workers, and the last that left."""
     from rich.console import Console
-    from rich.table import Column, Table
+    from rich.table import Table
 
     workers = ask(server, data, "GET", "/workers")
     if json:
         print_json(workers)
         return
-    headings = "name", "status", "pairs", "audited", "errors"
-    table = Table(*(Column(heading, overflow="fold") for heading in headings), box=None, pad_edge=False)
+    table = Table("name", "status", "pairs", "audited", "errors", box=None, pad_edge=False)
     for worker in workers:
         counts = (f"{worker[field]:,}" for field in ("pairs", "audited", "failures"))
         table.add_row(worker["name"], _state(worker), *counts)
-    Console(markup=False, emoji=False).print(table)
+    # Wider than any row, so that names stay whole for copying.
+    Console(markup=False, emoji=False, width=1000).print(table)
 
 
 @app.command()
