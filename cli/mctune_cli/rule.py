@@ -24,7 +24,7 @@ def list_rules(
     from dataclasses import asdict
 
     from mctune.backup.registry import catalogue
-    from mctune.specs.named import TUNED_PLAYERS
+    from mctune.players.named import tuned_players
     from mctune.specs.profile import PAPER_PROFILES
 
     if selections:
@@ -50,7 +50,7 @@ def list_rules(
         print(
             f"{rule.name + (':' if items else '') + ','.join(items):24} {' '.join(rule.description.split())}"
         )
-    print(f"\nThe paper's players: {', '.join(PAPER_PROFILES)}\nOur own: {', '.join(TUNED_PLAYERS)}")
+    print(f"\nThe paper's players: {', '.join(PAPER_PROFILES)}\nOur own: {', '.join(tuned_players())}")
     print("With --selections, it lists what select= and final= may name.")
 
 

@@ -56,6 +56,11 @@ def test_a_winner_is_on_the_list_and_is_spelt_out_when_it_is_edited(tab):
     tab.field("Knot p1").fill("0.5")
     expect(tab.field("Player")).to_have_value(f"{first},0.5,{rest}")
 
+    tab.fill(Player="best:final=visits")
+    tab.page.get_by_text("Search settings").first.click()
+    tab.field("c").first.fill("0.8")
+    expect(tab.field("Player")).to_have_value(re.compile(r"^katago:0.558,final=visits,c=0.8,(?!.*stdevs)"))
+
 
 def test_a_rule_brings_its_own_fields_and_help(tab):
     tab.open("/new?kind=match")

@@ -44,6 +44,8 @@ NAMED_PLAYERS = [
     "monotone-tuned",
     "standard-tuned",
     "katago-tuned",
+    "best",
+    "best-standard",
 ]
 
 #: Options of `mctune net train` for the user's net, `mine`.

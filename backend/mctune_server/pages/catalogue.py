@@ -11,6 +11,7 @@ from mctune.games import registry
 from mctune.net.library import NetLibrary
 from mctune.players.choosers import unheeded_keys
 from mctune.players.family import resolve_family
+from mctune.players.named import tuned_players
 from mctune.players.resolve import keys_of, resolve_player
 from mctune.selection.interface import Chooser
 from mctune.selection.registry import choosers
@@ -18,7 +19,6 @@ from mctune.specs.base import PlayerText
 from mctune.specs.choices import Choice, Domain
 from mctune.specs.experiments import Name
 from mctune.specs.games import Conditions
-from mctune.specs.named import TUNED_PLAYERS
 from mctune.specs.notation import Value, parse
 from mctune.specs.parameter import Parameter
 from mctune.specs.player import Keys, Range
@@ -163,7 +163,7 @@ def _describe(maker: Rule | Engine) -> Maker:
         parameters=[*map(_describe_parameter, maker.parameters)],
         keys=keys_of(maker),
         named=[profile for profile, (rule, _) in PAPER_PROFILES.items() if rule == name],
-        tuned={short: text for short, text in TUNED_PLAYERS.items() if parse(text).name == name},
+        tuned={short: text for short, text in tuned_players().items() if parse(text).name == name},
     )
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from mctune import ENGINE_VERSION
 from mctune.backup.interface import Rule
-from mctune.specs.named import TUNED_PLAYERS
+from mctune.specs.named import FIRST_WINNERS
 from mctune.specs.profile import PAPER_PROFILES
 from mctune.system.plugins import Source, declared_in, load_source, plugin_sources
 
@@ -30,7 +30,7 @@ def catalogue() -> Catalogue:
     found, (sources, failures) = dict(_built_in()), plugin_sources()
     for source in sources:
         for rule in _rules_in(source):
-            if rule.name in PAPER_PROFILES | TUNED_PLAYERS or found.setdefault(rule.name, rule) != rule:
+            if rule.name in PAPER_PROFILES | FIRST_WINNERS or found.setdefault(rule.name, rule) != rule:
                 failures.append(f"{rule.location}: the name {rule.name} is taken")
     return Catalogue(found, failures)
 

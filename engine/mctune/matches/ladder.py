@@ -4,10 +4,10 @@ from pydantic import BaseModel
 
 from mctune.matches.resolve import resolve_match, warnings_for
 from mctune.net.library import NetLibrary
+from mctune.players.named import read_player
 from mctune.players.resolve import find_rule_or_engine, resolve_player
 from mctune.specs.games import Conditions, Match
 from mctune.specs.ladder import LadderSpec
-from mctune.specs.named import read_player
 from mctune.specs.player import Player, own_budget
 from mctune.specs.profile import PAPER_PROFILES
 from mctune.stats.ladder import sprt_for_each

@@ -7,13 +7,13 @@ from typing import Any, Literal, Self, get_args, get_origin
 from mctune.backup.interface import Rule
 from mctune.net.library import NetLibrary
 from mctune.players.choosers import parameters_of, unheeded_keys
+from mctune.players.named import read_player
 from mctune.players.resolve import check_profile, find_rule_or_engine, keys_of, resolve_player
 from mctune.players.variants import with_choosers
 from mctune.selection.registry import FINALS, SELECTIONS, choosers_of
 from mctune.specs.base import Spec, blaming
 from mctune.specs.choices import Choices, Domain, Setting
 from mctune.specs.games import Conditions
-from mctune.specs.named import read_player
 from mctune.specs.notation import Value, Written, parse, unknown, write_value
 from mctune.specs.parameter import Parameter
 from mctune.specs.player import Keys, Player, Range, SearchPlayer

@@ -10,12 +10,13 @@ from mctune.engines.registry import Engine, find_engine
 from mctune.games.variant import Variant, board_name
 from mctune.net.library import NetInfo, NetLibrary
 from mctune.players.choosers import check_heeded, chooser_fields, parameters_of, read_choosers, spelled_params
+from mctune.players.named import read_player
 from mctune.selection.interface import Chooser
 from mctune.specs.base import blaming
 from mctune.specs.choices import Choice, Setting
 from mctune.specs.fingerprint import write_fingerprint
 from mctune.specs.games import Conditions
-from mctune.specs.named import TUNED_PLAYERS, read_player
+from mctune.specs.named import TUNED_PLAYERS
 from mctune.specs.notation import Written, read_number, unknown, write_number, write_value
 from mctune.specs.parameter import Parameter
 from mctune.specs.player import EnginePlayer, Keys, Player, SearchPlayer

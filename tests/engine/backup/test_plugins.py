@@ -8,6 +8,7 @@ import mctune
 from mctune.backup.registry import catalogue, load_file
 from mctune.games.go.game import GoGame
 from mctune.players.family import resolve_family
+from mctune.players.named import tuned_players
 from mctune.players.resolve import resolve_player
 from mctune.search.analysis import analyze
 from mctune.search.contract import check_rule
@@ -76,6 +77,12 @@ def test_a_faulty_rule_fails_its_match_and_says_where(value, result, message, pl
     plug_in(value, result)
     with pytest.raises(RuleError, match=f"the rule mine .*{message}"):
         mctune.match("mine", sims=8, games=2)
+
+
+def test_a_plug_in_keeps_a_name_that_we_took_after_the_first_release(plug_in):
+    plug_in("0", name="best")
+    assert resolve_player("best", Conditions()).rule == "best"
+    assert "best" not in tuned_players()
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from mctune.matches.resolve import resolve_match, warnings_for
 from mctune.players.family import Family, resolve_family
 from mctune.players.resolve import resolve_player
+from mctune.players.variants import with_choosers
 from mctune.specs.games import Conditions
 from mctune.specs.named import TUNED_PLAYERS
 from mctune.system.errors import InputError
@@ -58,6 +59,14 @@ def test_a_winners_name_is_short_for_its_text_and_typed_keys_replace_its_own(nam
         assert getattr(changed, kept) == getattr(winner, kept)
     if winner.knots:
         assert changed.profile().table(64) == pytest.approx(winner.profile().table(64))
+
+
+def test_a_winner_takes_another_selection_or_final_move():
+    best = resolve_player("best", USUAL)
+    assert resolve_player("best:final=lcb", USUAL) == best
+    for key, name in ("final", "visits"), ("select", "gumbel"):
+        changed = resolve_player(f"best:{key}={name}", USUAL)
+        assert dict(changed, text="") == dict(with_choosers(best, {key: name}), text="")
 
 
 def test_a_study_can_start_from_a_winner():

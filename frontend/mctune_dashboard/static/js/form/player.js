@@ -29,7 +29,7 @@ export function PlayerEditor({ name, form }) {
   const text = draft[name] ?? usual ?? "";
   const typed = parsePlayer(text);
   const maker = makerOf(catalogue, typed.name);
-  const written = spelledOut(typed, maker);
+  const written = spelledOut(catalogue, typed, maker);
 
   const { preview, stale } = usePreview(text, draft, isFamily);
   const [dropped, setDropped] = useState({ text: "", left: /** @type {string[]} */ ([]), with: "" });
@@ -129,13 +129,16 @@ const namesOf = ({ name, source, named, tuned }) => [
 
 /**
  * A tuned player's name as the knots and keys that it stands for, so that they can be edited.
+ * @param {Catalogue} catalogue
  * @param {Written} typed
  * @param {Maker} [maker]
  * @returns {Written}
  */
-function spelledOut(typed, maker) {
+function spelledOut(catalogue, typed, maker) {
   if (!maker || !Object.hasOwn(maker.tuned, typed.name)) return typed;
-  const meant = parsePlayer(maker.tuned[typed.name]);
+  let meant = parsePlayer(maker.tuned[typed.name]);
+  for (const key of ["select", "final"])
+    if (typed.keys[key]) meant = withChooser(catalogue, meant, key, typed.keys[key]).written;
   return { ...meant, keys: { ...meant.keys, ...typed.keys } };
 }
 
