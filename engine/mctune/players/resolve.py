@@ -221,7 +221,12 @@ def flat_profile_warning(player: Player) -> str | None:
     profile = player.profile()
     if profile is None or (rise := profile(player.sims) - profile.start) >= _FLAT_RISE:
         return None
+    if player.scale:
+        advice = "Raise its knots."
+    elif player.horizon > player.sims:
+        advice = f"To squeeze all of its {player.horizon:,} visits into them, give scale=true."
+    else:
+        advice = "For knots meant for 5,000 simulations, give horizon=5000,scale=true."
     return (
-        f"{player.text} is nearly flat: w rises by only {rise:.2g} over {player.sims:,} simulations. "
-        "For knots meant for 5,000 simulations, give horizon=5000,scale=true."
+        f"{player.text} is nearly flat: w rises by only {rise:.2g} over {player.sims:,} simulations. {advice}"
     )

@@ -152,6 +152,9 @@ def test_doubtful_matches_get_warnings():
 
     assert warnings("softmax-2") == warnings("monotone-1", sims=5000) == ""
     assert "nearly flat" in warnings("softmax:-4,-10,-4,-4,-10,-4")
+    assert warnings("softmax:-9,-9").endswith("give horizon=5000,scale=true.")
+    assert warnings("softmax:-9,-9,horizon=5000").endswith("give scale=true.")
+    assert warnings("softmax:-19,-19,horizon=5000,scale=true").endswith("Raise its knots.")
     assert "komi 7.5" in warnings("standard", komi=5.5)
     assert "will repeat" in warnings("standard", opening_moves=1)
     assert "2 openings last for 4 games" in warnings("standard", openings=["E5", "D4"])
