@@ -45,7 +45,7 @@ def _scores(results: list[Result]) -> Iterator[tuple[str, Figure]]:
 
 
 def _profiles(results: list[Result]) -> Iterator[tuple[str, Figure]]:
-    """For each rule, its studies' w(n) beside the paper's at the same budget."""
+    """For each rule, the w(n) of its studies at the largest budget, beside the paper's at that budget."""
     studies = [each for each in results if each.fixture.is_study and each.fixture.match.player.knots]
     winners = {
         fixture.player_name: resolve_player(row["player"], Conditions(sims=fixture.match.player.sims))
@@ -53,7 +53,8 @@ def _profiles(results: list[Result]) -> Iterator[tuple[str, Figure]]:
         if row
     }
     for rule in sorted({player.rule for player in winners.values()}):
-        own = {name: player for name, player in winners.items() if player.rule == rule}
+        sims = max(player.sims for player in winners.values() if player.rule == rule)
+        own = {name: player for name, player in winners.items() if (player.rule, player.sims) == (rule, sims)}
         ours = [curve_of(player, name) for name, player in own.items()]
         papers = paper_curves(next(iter(own.values())))
         named = [curve.model_copy(update={"name": f"{curve.name} (the paper)"}) for curve in papers]

@@ -3,19 +3,20 @@
 import json
 import re
 import shlex
+from collections import Counter
 from pathlib import Path
 
 import pytest
 
 from benchmarks.paper.figures import page_figures
-from benchmarks.paper.ledger import Ledger
+from benchmarks.paper.ledger import Ledger, read_rows
 from benchmarks.paper.page import Known, filled
 from benchmarks.paper.predictions import Predictions, read_screens
 from benchmarks.paper.schedule import read_schedule
 from mctune.players.resolve import resolve_player
 from mctune.presets import presets
 from mctune.specs.games import Conditions
-from mctune.specs.named import TUNED_PLAYERS
+from mctune.specs.named import FIRST_WINNERS, TUNED_PLAYERS
 from mctune.system.toml import read_toml
 
 ROOT = Path(__file__).parents[2]
@@ -39,8 +40,8 @@ def test_the_page_shows_every_row_and_nothing_else(results):
     assert filled(page, Known(results, predicted)) == page
     assert len(predicted) == len(predictions.rows())
     assert sorted(row["key"] for _, row in results if row) == sorted(row["key"] for row in LEDGER.rows())
-    for fixture, _ in results:
-        assert f"| `{fixture.player_name}` |" in page
+    named = {name for block in re.findall(r"<!-- \w+(.*) -->", page) for name in block.split()}
+    assert all(fixture.experiment in named or fixture.paper_win_rate for fixture, _ in results)
 
 
 def test_the_page_has_each_figure_and_the_scores_are_the_ledgers(results):
@@ -63,7 +64,16 @@ def test_each_row_is_the_match_that_was_fixed_for_it(results):
 
 def test_the_named_players_are_the_studies_winners(results):
     winners = {fixture.experiment: row["player"] for fixture, row in results if fixture.is_study and row}
-    assert winners == TUNED_PLAYERS
+    assert FIRST_WINNERS.items() <= winners.items()
+
+
+def test_best_is_the_finalist_with_the_highest_mean_prediction():
+    totals = Counter()
+    for row in read_rows(RESULTS / "predictions.csv"):
+        if row["experiment"].startswith("finalists"):
+            totals[row["player"]] += float(row["predicted_elo"])
+    assert totals.most_common(1)[0][0] == TUNED_PLAYERS["best"]
+    assert TUNED_PLAYERS["best-standard"] in totals
 
 
 def test_the_tables_are_the_papers_with_the_rivals_scaled(results):
@@ -84,7 +94,8 @@ def test_the_tables_are_the_papers_with_the_rivals_scaled(results):
                 )
 
 
-def test_the_readme_repeats_the_headline(results):
-    headline = next(result.summary for result in results if result.fixture.experiment == "full-budget")
+@pytest.mark.parametrize("experiment", ["best-64", "best-800", "full-budget"])
+def test_the_readme_repeats_the_headlines(results, experiment):
+    headline = next(result.summary for result in results if result.fixture.experiment == experiment)
     readme = " ".join((ROOT / "README.md").read_text("utf-8").split())
     assert headline.describe().partition(" over")[0] in readme
