@@ -14,12 +14,13 @@ from mctune.system.files import replacing
 Row = dict[str, str]
 
 PAIRS = [f"pairs_{half_points}" for half_points in range(5)]
+LEFT_OUT = [f"left_out_{half_points}" for half_points in range(5)]
 _OF_THE_FIXTURE = ("experiment", "player_name", "opponent_name", "paper_win_rate", "key")
 COLUMNS = (
     *("experiment", "player_name", "opponent_name", "player", "opponent", "size", "komi", "sims", "games"),
     *("seed", "net", "opening_moves", "win_rate", "win_rate_low", "win_rate_high", "elo", "elo_low"),
-    *("elo_high", "paper_win_rate", *PAIRS, "points_as_black", "adjudicated", "audited", "misjudged"),
-    *("capped", "repeated_openings", "net_hash", "engine_version", "backend", "key", "command"),
+    *("elo_high", "paper_win_rate", *PAIRS, *LEFT_OUT, "points_as_black", "adjudicated", "audited"),
+    *("misjudged", "capped", "repeated_openings", "net_hash", "engine_version", "backend", "key", "command"),
 )
 
 
@@ -35,7 +36,11 @@ class Result(NamedTuple):
 
 def pooled(results: Iterable[Result]) -> Summary:
     rows = [result.row for result in results if result.row]
-    return summarize(sum(int(row[column]) for row in rows) for column in PAIRS)
+
+    def totals(columns: list[str]) -> list[int]:
+        return [sum(int(row[column]) for row in rows) for column in columns]
+
+    return summarize(totals(PAIRS), left_out=totals(LEFT_OUT))
 
 
 class Table:

@@ -62,6 +62,12 @@ def test_each_row_is_the_match_that_was_fixed_for_it(results):
         assert all(flags[f"--{name.replace('_', '-')}"] == row[name] for name in fixed)
 
 
+def test_the_pages_scores_are_those_that_the_matches_reported(results):
+    for result in [each for each in results if each.row]:
+        for name in "win_rate", "win_rate_low", "win_rate_high":
+            assert getattr(result.summary, name) == pytest.approx(float(result.row[name]))
+
+
 def test_the_named_players_are_the_studies_winners(results):
     winners = {fixture.experiment: row["player"] for fixture, row in results if fixture.is_study and row}
     assert FIRST_WINNERS.items() <= winners.items()

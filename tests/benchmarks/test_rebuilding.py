@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from benchmarks.paper.claims import findings, verdicts
-from benchmarks.paper.ledger import PAIRS, Result, read_rows
+from benchmarks.paper.ledger import LEFT_OUT, PAIRS, Result, read_rows
 from benchmarks.paper.schedule import read_schedule
 from benchmarks.paper.worth import level_at
 from mctune.stats.pairs import summarize
@@ -122,6 +122,7 @@ def test_a_match_is_played_anew_only_if_its_games_would_change(folder):
 def test_a_claim_is_judged_against_equality_and_against_the_papers_figure(folder, win_rate, pairs, verdict):
     fixture = read_schedule(folder / "experiments")[0]
     row = dict(zip(PAIRS, map(str, pairs_scoring(win_rate, pairs)), strict=True))
+    row |= dict.fromkeys(LEFT_OUT, "0")
     assert verdicts(list(findings([Result(fixture, row)]))) == [verdict]
     assert verdicts(list(findings([Result(fixture, None)]))) == ["still to play"]
 

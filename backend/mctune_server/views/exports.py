@@ -44,6 +44,7 @@ RESULT_COLUMNS = (
     *("trial", "status", "games_left_out"),
     *(side + field for side in ("", "opponent_") for field in _CHOOSER_HASHES),
     *("game", "game_hash"),
+    *(f"left_out_{half_points}" for half_points in range(5)),
 )
 
 _PAGE = 200
@@ -118,6 +119,7 @@ def result_rows(database: Database, experiment: ExperimentRow) -> Iterator[tuple
             *(_trial_of(database, match), experiment.status, 2 * sum(summary.left_out)),
             *(getattr(side, field, None) for side in (player, opponent) for field in _CHOOSER_HASHES),
             *(None if spec.is_arena else spec.game, spec.game_hash),
+            *summary.left_out,
         )
 
 

@@ -24,7 +24,9 @@ def test_repeats_are_warned_of_and_prove_nothing(arena, openings, positions):
     assert (match["summary"]["wins"], match["summary"]["left_out"]) == (80, [0, 0, 0, 0, 40 - positions])
     assert match["headline"].startswith("No difference is shown")
     assert match["headline"].endswith(f"leaving out {80 - 2 * positions} from repeated openings.")
-    assert arena.bench.table(match["id"], "results.csv")[0]["games_left_out"] == str(80 - 2 * positions)
+    [row] = arena.bench.table(match["id"], "results.csv")
+    assert row["games_left_out"] == str(80 - 2 * positions)
+    assert [int(row[f"left_out_{half_points}"]) for half_points in range(5)] == match["summary"]["left_out"]
 
 
 def test_nor_do_they_decide_an_sprt_or_a_tournament(arena):
