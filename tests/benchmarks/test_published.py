@@ -100,7 +100,7 @@ def test_the_tables_are_the_papers_with_the_rivals_scaled(results):
                 )
 
 
-@pytest.mark.parametrize("experiment", ["best-64", "best-800", "full-budget"])
+@pytest.mark.parametrize("experiment", ["best-64", "best-800", "best-5000", "full-budget"])
 def test_the_readme_repeats_the_headlines(results, experiment):
     headline = next(result.summary for result in results if result.fixture.experiment == experiment)
     readme = " ".join((ROOT / "README.md").read_text("utf-8").split())
