@@ -36,11 +36,11 @@ class Result(NamedTuple):
 
 def pooled(results: Iterable[Result]) -> Summary:
     rows = [result.row for result in results if result.row]
+    return summarize(totals(rows, PAIRS), left_out=totals(rows, LEFT_OUT))
 
-    def totals(columns: list[str]) -> list[int]:
-        return [sum(int(row[column]) for row in rows) for column in columns]
 
-    return summarize(totals(PAIRS), left_out=totals(LEFT_OUT))
+def totals(rows: list[Row], columns: list[str]) -> list[int]:
+    return [sum(int(row[column]) for row in rows) for column in columns]
 
 
 class Table:

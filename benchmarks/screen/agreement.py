@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 import mctune
-from benchmarks.paper.ledger import PAIRS, Row
+from benchmarks.paper.ledger import PAIRS, Row, totals
 from benchmarks.screen.ledger import Ledger
 from benchmarks.screen.players import draw_players
 from mctune.net.library import NetLibrary
@@ -99,4 +99,4 @@ def _describe(sims: int, rows: list[Row], results: list[Summary]) -> Iterator[st
 
 
 def _pooled(matches: Ledger, player: str) -> Summary:
-    return summarize(sum(int(row[column]) for row in matches.rows(player=player)) for column in PAIRS)
+    return summarize(totals(matches.rows(player=player), PAIRS))

@@ -14,7 +14,7 @@ from typing import Any
 import tomli_w
 
 import mctune
-from benchmarks.paper.ledger import PAIRS, Row
+from benchmarks.paper.ledger import PAIRS, Row, totals
 from benchmarks.screen.agreement import PORTION
 from benchmarks.screen.ledger import Ledger
 from mctune.presets import presets
@@ -85,7 +85,7 @@ def describe(folder: Path) -> Iterator[str]:
 
 def _result(rows: Sequence[Row]) -> str:
     """Nothing for the token confirmations of the studies that only tune."""
-    pooled = summarize(sum(int(row[column]) for row in rows) for column in PAIRS)
+    pooled = summarize(totals(rows, PAIRS))
     return f"{pooled.describe()} ({pooled.elo:+.0f} Elo), " if pooled.games >= PORTION else ""
 
 

@@ -4,7 +4,7 @@ import zlib
 from pathlib import Path
 
 import mctune
-from benchmarks.paper.ledger import PAIRS
+from benchmarks.paper.ledger import PAIRS, totals
 from benchmarks.screen.ledger import Ledger
 from benchmarks.speed.report import table
 from mctune.stats.pairs import summarize
@@ -49,6 +49,6 @@ def _cell(ledger: Ledger, keys: str, sims: int) -> str:
     rows = ledger.rows(player=f"standard:{keys}", sims=sims)
     if not rows:
         return "not measured"
-    found = summarize(sum(int(row[column]) for row in rows) for column in PAIRS)
+    found = summarize(totals(rows, PAIRS))
     interval = f"{100 * found.win_rate_low:.1f}–{100 * found.win_rate_high:.1f}"
     return f"{found.win_rate:.1%} ({interval}) of {found.games:,}"
