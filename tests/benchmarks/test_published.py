@@ -69,8 +69,8 @@ def test_the_pages_scores_are_those_that_the_matches_reported(results):
 
 
 def test_the_named_players_are_the_studies_winners(results):
-    winners = {fixture.experiment: row["player"] for fixture, row in results if fixture.is_study and row}
-    assert FIRST_WINNERS.items() <= winners.items()
+    studies = [each for each in results if each.fixture.is_study and each.fixture.match.player.sims == 64]
+    assert {fixture.experiment: row["player"] for fixture, row in studies} == FIRST_WINNERS
 
 
 def test_best_is_the_finalist_with_the_highest_mean_prediction():
