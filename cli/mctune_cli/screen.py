@@ -34,6 +34,9 @@ def screen(
     device: options.Device = "cpu",
     json: JsonFlag = False,
     game: options.Game = None,
+    calibrate: Annotated[
+        bool, typer.Option(help="Play a short match to learn how much Elo a lead is worth.")
+    ] = True,
 ) -> None:
     """Predict many players' Elo from the moves that they choose on shared positions."""
     from mctune.net.library import NetLibrary
@@ -49,6 +52,7 @@ def screen(
         opponent=against,
         positions=positions,
         judge=judge,
+        calibrate=calibrate,
         sims=sims,
         seed=seed,
         **options.board(game, size, komi, net),
@@ -60,7 +64,9 @@ def screen(
         warn(message)
     with progress_bar() as bar:
         choosing = bar.add_task("Positions", total=ranking.positions, note="")
-        playing = bar.add_task("Calibration games", total=2 * ranking.calibration_pairs, note="")
+        playing = bar.add_task(
+            "Calibration games", total=2 * ranking.calibration_pairs, visible=calibrate, note=""
+        )
         report = run_screen(
             ranking,
             workers=worker_count(None, device) if workers is None else workers,

@@ -272,6 +272,7 @@ interface ScreenDetails {
   positions_planned: number;
   reference: string;
   calibration: Summary | null;
+  calibrates: boolean;
   calibration_id: Maybe;
   scale: Maybe;
   cautions: string[];

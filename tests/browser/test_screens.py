@@ -32,6 +32,17 @@ def test_a_screen_ranks_its_players_and_opens_their_differences_in_the_lab(tab, 
     expect(tab.field("Players")).to_have_value("standard:sims=30\nstandard:c=3")
 
 
+def test_a_screen_without_calibration_says_that_its_scale_is_assumed(tab, server):
+    tab.open("/new?kind=screen")
+    tab.fill(Players="standard:c=3", Simulations=4, Positions=20, Judge=JUDGE)
+    tab.page.get_by_role("checkbox", name="Calibrate").uncheck()
+    expect(tab.page.get_by_label("Plan")).not_to_contain_text("games and")
+    tab.button("Start the screen").click()
+    assert server.wait(tab.experiment_id())["games_played"] == 0
+    expect(tab.rows("Players").first).to_contain_text("standard:c=3")
+    expect(tab.page.locator(".facts")).to_contain_text(re.compile("assumed.*skipped"))
+
+
 def test_own_positions_are_uploaded_and_a_stopped_screen_says_that_it_has_nothing(tab, server):
     tab.open("/new?kind=screen")
     tab.upload("Upload an SGF file or archive", "mine.sgf", b"(;SZ[9];B[ee];W[cc])(;SZ[9];B[dd])")

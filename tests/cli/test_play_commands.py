@@ -82,6 +82,9 @@ def test_a_screen_gives_the_same_figures_on_any_number_of_workers(tmp_path, monk
     assert json.loads(invoke(*arguments, "--workers", 1, "--json").stdout)["players"] == printed
     lines = invoke(*arguments, "--workers", 1).stdout.splitlines()
     assert lines[0].startswith("Predicted Elo") and lines[1].endswith("standard:sims=24")
+    bare = json.loads(invoke(*arguments, "--workers", 1, "--no-calibrate", "--json").stdout)
+    assert bare["calibration"] is None
+    assert [each["lead"] for each in bare["players"]] == [each["lead"] for each in printed]
 
 
 def test_each_rung_of_a_ladder_is_the_match_at_its_budget(tmp_path):

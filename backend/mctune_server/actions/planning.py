@@ -40,7 +40,7 @@ def plan(service: Service, spec: ExperimentSpec) -> Plan:
     searching = [pair_seconds(match, service.nets, outside_move=0) / 2 for match in matches]
     game = Cost(fmean(searching)) if matches else None
     games = _games(outline, seconds(game, 1))
-    cost = Cost(games * game.shared) if games and game else outline.cost
+    cost = Cost(games * game.shared) if games is not None and game else outline.cost
     cost = cost and Cost(cost.shared + outline.screen_cost.shared, cost.serial + outline.screen_cost.serial)
     return make_plan(
         name=spec.name or outline.title,

@@ -42,12 +42,17 @@ class ScreenKind(Kind[ScreenSpec, Ranking]):
 
     def advance(self, resolved: Ranking, transaction: Transaction) -> None:
         db, experiment = transaction.db, transaction.experiment
-        calibration = calibration_of(transaction, resolved.calibration, resolved.calibration_pairs)
+        has_scale = (
+            not resolved.calibrates
+            or calibration_of(transaction, resolved.calibration, resolved.calibration_pairs).is_complete
+        )
         done, ordered = count_jobs(db, experiment)
         # Jobs are served before matches, and even the first figures need the calibration.
         if not ordered and not transaction.uncut_pairs():
-            order_jobs(transaction, resolved.jobs(keep_choices=True))
-        if ordered and done == ordered and calibration.is_complete:
+            jobs = resolved.jobs(keep_choices=True)
+            order_jobs(transaction, jobs)
+            ordered = len(jobs)
+        if ordered and done == ordered and has_scale:
             experiment.headline = self.details(resolved, db, experiment).describe()
             transaction.finish()
             return

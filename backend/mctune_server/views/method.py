@@ -43,8 +43,12 @@ def _design(view: ExperimentView) -> Iterator[str]:
         case ScreenDetails():
             yield (
                 f"We predicted the Elo of each player against {details.opponent} from the moves that they "
-                f"chose on {details.positions:,} shared positions, as valued by {details.judge}. A match of "
-                f"{details.reference} against the opponent set the scale."
+                f"chose on {details.positions:,} shared positions, as valued by {details.judge}."
+            )
+            yield (
+                f"A match of {details.reference} against the opponent set the scale."
+                if details.calibrates
+                else "No games were played, so the scale is the screen's prior for this board."
             )
         case LadderDetails():
             budgets = ", ".join(f"{rung.sims}" for rung in details.rungs)

@@ -40,6 +40,8 @@ def run_screen(
     for totals in results:
         batches.append(totals)
         on_positions(sum(totals.sizes))
+    if not ranking.calibrates:
+        return ranking.report(batches, None)
 
     stored = Stored(store, Summary, match, pairs, backend_of(match, context))
     if calibration := stored.read():

@@ -51,6 +51,7 @@ class ScreenReport(BaseModel):
     positions: int = Field(description="Those that are done.")
     reference: str = Field(description="The opponent at another budget.")
     calibration: Summary | None = Field(description="The reference's match against the opponent.")
+    calibrates: bool = Field(True, description="If not, there is no such match, and the scale is its prior.")
     scale: float | None = Field(description="The Elo that a lead of one thousandth is taken to be worth.")
     cautions: list[str]
 
@@ -79,12 +80,16 @@ class Ranking(Spec):
     own_positions: tuple[Opening, ...]
 
     @property
+    def calibrates(self) -> bool:
+        return self.group.reference != self.group.opponent
+
+    @property
     def calibration(self) -> Match:
         return calibration_match(self.screen, self.group)
 
     @property
     def calibration_pairs(self) -> int:
-        return calibration_pairs(self.positions)
+        return calibration_pairs(self.positions) if self.calibrates else 0
 
     def jobs(self, keep_choices: bool = False) -> list[ScreenJob]:
         own = [
@@ -104,6 +109,7 @@ class Ranking(Spec):
             positions=0,
             reference=self.group.reference.text,
             calibration=calibration,
+            calibrates=self.calibrates,
             scale=None,
             cautions=[],
         )
@@ -141,11 +147,12 @@ def resolve_ranking(spec: ScreenSpec, nets: NetLibrary) -> Ranking:
         searching(resolve_player(text, spec, nets, f"players.{index}"), f"players.{index}")
         for index, text in enumerate(spec.players)
     ]
+    group = group_of(opponent, players)
     return Ranking(
         names=tuple(text.strip() for text in spec.players),
         opponent_name=spec.opponent.strip(),
         screen=resolve_screen(spec, spec.judge, opponent, nets),
-        group=group_of(opponent, players),
+        group=group if spec.calibrate else group.model_copy(update={"reference": opponent}),
         positions=positions,
         own_positions=own,
     )

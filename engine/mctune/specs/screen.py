@@ -4,7 +4,7 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
-from mctune.specs.base import MAX_OPENINGS, Numeric, PlayerText, Spec
+from mctune.specs.base import MAX_OPENINGS, Numeric, PlayerText, Spec, later_field
 from mctune.specs.experiments import ExperimentSpec
 from mctune.specs.games import Conditions, Match, Opening
 from mctune.specs.jobs import Hash, JobSpec, Needs
@@ -46,6 +46,11 @@ class ScreenSpec(Conditions, ExperimentSpec):
         (), max_length=MAX_OPENINGS, description="Your own positions, instead of those from quick games."
     )
     judge: Judge = None
+    calibrate: bool = later_field(
+        True,
+        description="Play a short match to learn how much Elo a lead is worth. Without it the order is the "
+        "same, and the intervals are wider.",
+    )
 
 
 class Screen(Spec):
@@ -69,6 +74,7 @@ class Group(Spec):
 
     opponent: SearchPlayer
     #: The opponent at another budget. A match between the two tells how much Elo a lead is worth.
+    #: If no such match is wanted it is the opponent itself, which gives the judge no more moves to value.
     reference: SearchPlayer
     players: tuple[SearchPlayer, ...]
     #: If so many players, drawn for each position, choose equally good moves, the rest are taken to agree.

@@ -112,7 +112,8 @@ def _cost(games: int | None, positions: int, seconds: float | None, workers: int
     if games is None and seconds is None and workers:
         return "The cost depends on the games in your files. Give the board's size for an estimate."
     length = "An open number of games" if games is None else f"{'At most ' * at_most}{games:,} games"
-    length += f" and {positions:,} positions on the screen" * bool(positions)
+    if positions:
+        length = f"{length} and " * (games != 0) + f"{positions:,} positions on the screen"
     if seconds is None:
         return f"{length}; the time is not known{'' if workers else ' until a worker is up'}."
     return f"{length}: about {_duration(seconds)} on {workers} worker{'s' * (workers != 1)}."

@@ -73,6 +73,26 @@ def test_differences_add_up_to_the_lead_and_travel_in_an_archive(shared_bench, f
     assert shared_bench.get(f"/experiments/{copy}/differences?first=1&limit=200") == found
 
 
+def test_without_calibration_no_game_is_played_and_only_the_scale_changes(shared_bench, finished, store):
+    spec = SCREEN | {"calibrate": False}
+    usual, plan = (shared_bench.http.post("/api/plan", json=each).json() for each in (SCREEN, spec))
+    assert plan["text"].startswith("210 positions on the screen: ") and 0 < plan["seconds"] < usual["seconds"]
+
+    view = run_to_the_end(shared_bench, shared_bench.create(**spec), [ScreeningWorker(shared_bench, store)])
+    details = view["details"]
+    assert view["games_played"] == 0 and details["calibration"] is None
+    assert details["scale"] == pytest.approx(330 * 81 / 1000, rel=0.01)
+    leads = [[each["lead"] for each in screen["details"]["players"]] for screen in (view, finished)]
+    assert leads[0] == leads[1]
+    local = run_screen(resolve_ranking(ScreenSpec(**spec), NetLibrary()), store=store)
+    assert details["players"] == local.model_dump()["players"]
+    assert "No games were played" in shared_bench.http.get(f"/api/experiments/{view['id']}/report.html").text
+
+    archive = shared_bench.http.get(f"/api/experiments/{view['id']}/archive").content
+    copy = shared_bench.http.post("/api/archives", content=archive).raise_for_status().json()["id"]
+    assert shared_bench.experiment(copy)["details"] == details
+
+
 def test_plans_cost_the_players_own_simulations_and_an_odd_state_breaks_no_list(shared_bench, finished):
     usual, large = (
         shared_bench.http.post("/api/plan", json=SCREEN | {"players": [player]}).json()

@@ -51,7 +51,7 @@ export const KIND_FORMS = {
     cards: {
       "Who is ranked": ["players"],
       "Against whom": ["opponent"],
-      Positions: ["positions", "judge", "own_positions"],
+      Positions: ["positions", "judge", "calibrate", "own_positions"],
       Conditions: CONDITIONS,
     },
     unused: () => ["openings", ...OTHER_BUDGETS],

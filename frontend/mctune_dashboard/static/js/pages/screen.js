@@ -40,17 +40,18 @@ export function ScreenBody({ experiment, figures }) {
  * @param {ScreenDetails} screen
  * @returns {import("../ui/parts.js").FactList}
  */
-function screenFacts({ positions, positions_planned, scale, reference, calibration, calibration_id }) {
+function screenFacts(screen) {
+  const { positions, positions_planned, scale, reference, calibrates, calibration, calibration_id } = screen;
   const games = plural(calibration?.games ?? 0, "game");
   const interval = calibration?.games
     ? `${span(calibration.elo_low, calibration.elo_high, signed)}, over `
     : "";
   return [
     ["Positions", count(positions), positions < positions_planned && `of ${count(positions_planned)}`],
-    ["Elo for a lead of 0.001", fixed(scale, 1), "from the calibration"],
+    ["Elo for a lead of 0.001", fixed(scale, 1), calibrates ? "from the calibration" : "assumed"],
     [
       "Calibration",
-      calibration?.games ? `${signed(calibration.elo)} Elo` : UNKNOWN,
+      calibration?.games ? `${signed(calibration.elo)} Elo` : calibrates ? UNKNOWN : "skipped",
       calibration_id && html`${interval}<a href="/matches/${calibration_id}">${games} of ${reference}</a>`,
     ],
   ];
