@@ -30,7 +30,7 @@ def terminal_progress(name: str) -> Iterator[Show]:
     with progress_bar() as bar:
         task = bar.add_task(name[:40], total=None, note="")
         yield lambda now: bar.update(
-            task, completed=now["games_played"], total=now["games_planned"], note=progress_note(now)
+            task, completed=now["games_played"], total=now["games_planned"] or None, note=progress_note(now)
         )
 
 
