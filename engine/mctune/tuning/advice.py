@@ -12,6 +12,7 @@ from mctune.stats.planning import PAIR_VARIANCE
 from mctune.tuning.acquisition import Contenders, peak, spread_point, startup_trials
 from mctune.tuning.gp import LEVEL, Evidence, Floats, Posterior, fit
 from mctune.tuning.insight import examine
+from mctune.tuning.mirrored import MirroredDuels, first_duel, mirrored_points
 from mctune.tuning.models import Advice, Order, Problem, Trial
 from mctune.tuning.space import Space
 from mctune.tuning.spsa import spsa_duel, spsa_point
@@ -22,9 +23,7 @@ PRIOR_PAIRS = 10
 VARIANCE_FLOOR = 0.02
 #: Duels tell only differences. So in one trial of this many, the best setting plays the opponent. It is a
 #: prime, so that those trials take all of a study's budgets in turn.
-ANCHOR_EVERY = 17
-#: The first duels are between opposite points of a box this much smaller than the whole.
-FIRST_DUELS_BOX = 0.7
+ANCHOR_EVERY = 31
 
 
 def advise(search: Problem, trials: Sequence[Trial], pairs: int) -> Advice:
@@ -51,6 +50,7 @@ class Tuner:
     def __init__(self, search: Problem, trials: Sequence[Trial]) -> None:
         self._search, self._trials = search, list(trials)
         self._contenders: Contenders | None = None
+        self._mirrored: MirroredDuels | None = None
         self.space = Space.of(search.space)
         self.variance = pooled_variance(trials)
         self.posterior = self._fit()
@@ -132,16 +132,20 @@ class Tuner:
         search, space, number = self._search, self.space, len(self._trials)
         if number % ANCHOR_EVERY == 0:
             return Order(space.decode(self.best), pairs)
+        noise = self.variance / pairs
         if search.spsa:
             points = spsa_duel(search, space, self._trials, pairs)
         elif self.posterior is None or number < startup_trials(space):
-            step = FIRST_DUELS_BOX * (spread_point(space, search.seed, number, space.encode([])) - 0.5)
-            points = 0.5 + np.array([step, -step])
-        else:
+            points = first_duel(space, self._rng())
+        elif self._rng().integers(len(search.space)) == 0:
+            # A look at the whole box, for other peaks. The more parameters, the less such looks can cover.
             contenders = self._contenders = self._contenders or self._find_contenders(self.posterior)
-            first, second = contenders.pick_duel(self.variance / pairs)
-            contenders.expect(first, self.variance / pairs, second)
+            first, second = contenders.pick_duel(noise)
+            contenders.expect(first, noise, second)
             points = contenders.points[[first, second]]
+        else:
+            self._mirrored = self._mirrored or self._find_mirrored(self.posterior)
+            points = self._mirrored.pick(noise)
         return Order(space.decode(points[0]), pairs, rival=space.decode(points[1]))
 
     def _acquire(self, posterior: Posterior, pairs: int) -> Order | None:
@@ -164,10 +168,20 @@ class Tuner:
 
     def _find_contenders(self, posterior: Posterior) -> Contenders:
         tried = self.space.encode([trial.params for trial in self._trials])
+        return Contenders(self._expecting(posterior), self.space, self.best, tried, self._rng())
+
+    def _find_mirrored(self, posterior: Posterior) -> MirroredDuels:
+        points = mirrored_points(self.space, self.best, self._ordered()[1], self._rng())
+        return MirroredDuels(self._expecting(posterior), points)
+
+    def _expecting(self, posterior: Posterior) -> Posterior:
+        """The posterior once the pairs that are still being played have come in."""
+        tried = self.space.encode([trial.params for trial in self._trials])
         awaited = np.array([trial.length - sum(trial.counts) for trial in self._trials])
         is_open, rivals = awaited > 0, self._rivals(self._trials)
-        expecting = posterior.expecting(
+        return posterior.expecting(
             tried[is_open], self.variance / awaited[is_open], None if rivals is None else rivals[is_open]
         )
-        rng = np.random.default_rng([self._search.seed, *self._ordered()])
-        return Contenders(expecting, self.space, self.best, tried, rng)
+
+    def _rng(self) -> np.random.Generator:
+        return np.random.default_rng([self._search.seed, *self._ordered()])

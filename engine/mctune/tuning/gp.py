@@ -1,20 +1,21 @@
 """A Matérn 5/2 Gaussian process over the unit cube, for win rates whose noise is known.
 
-The prior has the mean m of the observed values y, and the covariance
+The prior has the mean m(x) = m₀ + b·h(x), where m₀ makes it fit the observed values y on average, and the
+covariance
 
-    k(x, x′) = a²·[(1 + r + r²/3)·exp(−r) + h(x)·h(x′)] + LEVEL²,    r = √5·‖(x − x′) / ℓ‖,
+    k(x, x′) = a²·[(1 + r + r²/3)·exp(−r) + w·h(x)·h(x′)] + LEVEL²,    r = √5·‖(x − x′) / ℓ‖,
 
 with an amplitude a, a length scale ℓ for each of the d dimensions, and the quadratic trend
 
     h(x) = −DOME / max(d, 6) · Σᵢ [min((2xᵢ − 1)², 1) − 1/3].
 
 For trials at the points X, whose errors have the covariance N, let K = k(X, X) + N = L·Lᵀ and
-α = K⁻¹·(y − m). The posterior then has
+α = K⁻¹·(y − m(X)). The posterior then has
 
-    mean(x) = m + k(x, X)·α,    covariance(x, x′) = k(x, x′) − k(x, X)·K⁻¹·k(X, x′).
+    mean(x) = m(x) + k(x, X)·α,    covariance(x, x′) = k(x, x′) − k(x, X)·K⁻¹·k(X, x′).
 
-A duel between x and a rival x′ observes ½ + f(x) − f(x′). That is linear in f, so its rows of k and K are
-those of x less those of x′, and its m is ½.
+A duel between x and a rival x′ observes ½ + f(x) − f(x′). That is linear in f, so its rows of k, K and m
+are those of x less those of x′, with ½ added to m.
 
 Trials are so noisy that the likelihood alone often prefers a flat surface, or one that interpolates
 the noise. So a, ℓ and the unknown noise maximise the likelihood times log-normal priors that suit
@@ -23,7 +24,9 @@ gradient, which is too slow at hundreds of trials.
 
 The last two terms of k are a constant and a multiple of h, both with Gaussian priors and integrated out.
 People centre their ranges on what works. Without h, the tuner would have to learn in each of the cube's
-2ᵈ corners separately that corners are bad.
+2ᵈ corners separately that corners are bad. Without duels, b = 0 and w = 1: the trials find h's height.
+Duels between mirrored points measure slopes, and tell little about that height, so their prior expects one.
+That keeps the peak near the centre until a slope stands out from the noise.
 """
 
 from dataclasses import dataclass
@@ -44,6 +47,10 @@ DOME = 4.5
 LENGTH_PRIOR = (0.25, 0.45)
 AMPLITUDE_PRIOR = (0.04, 0.8)
 NOISE_PRIOR = (0.025, 1.0)
+#: With duels: the priors of the lengths and the amplitude, then b and w. From 6 dimensions up, that b expects
+#: a corner to score 6 points less than the centre.
+DUEL_LENGTH_PRIOR, DUEL_AMPLITUDE_PRIOR = (0.25, 0.3), (0.025, 0.8)
+DUEL_DOME_MEAN, DUEL_DOME_VARIANCE = 0.014, 0.3
 #: The scales are fitted to this many trials at most, the most precise ones.
 FITTED_TRIALS = 400
 
@@ -103,20 +110,24 @@ class Kernel:
     amplitude: float
     #: The deviation of a trial whose own is not known.
     noise: float
+    #: b and w.
+    dome_mean: float = 0
+    dome_variance: float = 1
 
     @classmethod
-    def from_logs(cls, logs: Floats) -> "Kernel":
+    def from_logs(cls, logs: Floats, dome_mean: float = 0, dome_variance: float = 1) -> "Kernel":
         scales = np.exp(logs)
-        return cls(scales[:-2], float(scales[-2]), float(scales[-1]))
+        return cls(scales[:-2], float(scales[-2]), float(scales[-1]), dome_mean, dome_variance)
 
     def __call__(self, left: Floats, right: Floats) -> Floats:
         distance = self.distance(left, right)
         matern = (1 + distance + distance**2 / 3) * np.exp(-distance)
-        covariance: Floats = self.amplitude**2 * (matern + np.outer(dome(left), dome(right))) + LEVEL**2
+        trend = np.outer(self.dome_variance * dome(left), dome(right))
+        covariance: Floats = self.amplitude**2 * (matern + trend) + LEVEL**2
         return covariance
 
     def variance(self, points: Floats) -> Floats:
-        return self.amplitude**2 * (1 + dome(points) ** 2) + LEVEL**2
+        return self.amplitude**2 * (1 + self.dome_variance * dome(points) ** 2) + LEVEL**2
 
     def distance(self, left: Floats, right: Floats) -> Floats:
         """r = √5·‖(x − x′) / ℓ‖, for each pair of points."""
@@ -137,9 +148,10 @@ class Posterior:
         self.evidence = evidence
         self.kernel = kernel
         self.noise = np.where(np.isnan(evidence.variances), kernel.noise**2, evidence.variances)
-        measured = np.delete(evidence.values, evidence.duels)
+        values = evidence.values - evidence.by_row(kernel.dome_mean * dome(evidence.sites))
+        measured = np.delete(values, evidence.duels)
         self._level = float(np.mean(measured)) if len(measured) else 0.5
-        self._residuals = evidence.values - self._level
+        self._residuals = values - self._level
         self._residuals[evidence.duels] += self._level - 0.5
         self._prior = kernel(evidence.sites, evidence.sites)
         covariance = evidence.by_row(evidence.by_row(self._prior).T) + np.diag(self.noise)
@@ -150,14 +162,16 @@ class Posterior:
         self._weights = evidence.by_site(self._row_weights)
 
     def mean(self, points: Floats) -> Floats:
-        mean: Floats = self._level + self.kernel(points, self.evidence.sites) @ self._weights
+        prior = self._level + self.kernel.dome_mean * dome(points)
+        mean: Floats = prior + self.kernel(points, self.evidence.sites) @ self._weights
         return mean
 
     def gradient(self, point: Floats) -> Floats:
-        """∇mean(x) = Σⱼ αⱼ·[s(x, xⱼ)·(xⱼ − x) / ℓ² + a²·h(xⱼ)·∇h(x)], at one point of the cube."""
+        """∇mean(x) = b·∇h(x) + Σⱼ αⱼ·[s(x, xⱼ)·(xⱼ − x) / ℓ² + a²·w·h(xⱼ)·∇h(x)], inside the cube."""
         points, kernel = self.evidence.sites, self.kernel
         weighted = kernel.slope_factor(point[None], points)[0] * self._weights
-        dome_weight = kernel.amplitude**2 * dome(points) @ self._weights
+        dome_weight = kernel.amplitude**2 * kernel.dome_variance * dome(points) @ self._weights
+        dome_weight += kernel.dome_mean
         dome_slope = -4 * _curvature(len(point)) * (2 * point - 1)
         gradient: Floats = weighted @ (points - point) / kernel.lengths**2 + dome_weight * dome_slope
         return gradient
@@ -219,12 +233,16 @@ def _root(variances: Floats) -> Floats:
 def fit(evidence: Evidence) -> Posterior:
     """The posterior under the kernel that the evidence and the priors favour together."""
     dimensions = evidence.points.shape[1]
-    length_prior = (LENGTH_PRIOR[0] * dimensions**0.5, LENGTH_PRIOR[1])
-    medians, spreads = np.transpose([length_prior] * dimensions + [AMPLITUDE_PRIOR, NOISE_PRIOR])
+    length, amplitude, trend = LENGTH_PRIOR, AMPLITUDE_PRIOR, (0.0, 1.0)
+    if evidence.rivals is not None:
+        length, amplitude = DUEL_LENGTH_PRIOR, DUEL_AMPLITUDE_PRIOR
+        trend = DUEL_DOME_MEAN, DUEL_DOME_VARIANCE
+    length_prior = (length[0] * dimensions**0.5, length[1])
+    medians, spreads = np.transpose([length_prior] * dimensions + [amplitude, NOISE_PRIOR])
     sample = evidence.rows(np.argsort(evidence.variances, kind="stable")[:FITTED_TRIALS])
 
     def kernel_at(offsets: Floats) -> Kernel:
-        return Kernel.from_logs(np.log(medians) + spreads * offsets)
+        return Kernel.from_logs(np.log(medians) + spreads * offsets, *trend)
 
     def loss(offsets: Floats) -> tuple[float, Floats]:
         likelihood, gradient = Posterior(sample, kernel_at(offsets)).log_likelihood()

@@ -27,6 +27,8 @@ class NumberAxis:
         self._log, self._step = distribution.log, distribution.step
         self._whole = isinstance(distribution, IntDistribution)
         self._ends = self._warp(np.array([low, high], float))
+        #: A point that moves this far both ways rounds to two different values.
+        self.least_reach = 0.51 * (self._step or 0) / (high - low)
         # No match can tell a thousandth of a range apart, and short numbers are easier to read.
         self._decimals = 3 - math.floor(math.log10(min(low, high - low) if self._log else high - low))
         self._low, self._high = (
@@ -67,6 +69,8 @@ class NumberAxis:
 
 class ChoiceAxis:
     """A coordinate for each choice, so that no two are nearer than any others."""
+
+    least_reach = 0.0
 
     def __init__(self, distribution: CategoricalDistribution, gap: float) -> None:
         self._distribution = distribution
@@ -111,8 +115,10 @@ class Space:
         }
         self.dimensions = int(ends[-1])
         self.choices = {name: axis for name, axis in self._axes.items() if isinstance(axis, ChoiceAxis)}
-        #: For each coordinate, whether it belongs to a choice.
-        self.is_choice = np.repeat([name in self.choices for name in self._axes], np.diff(ends, prepend=0))
+        widths = np.diff(ends, prepend=0)
+        #: For each coordinate: whether it belongs to a choice, and its axis's `least_reach`.
+        self.is_choice = np.repeat([name in self.choices for name in self._axes], widths)
+        self.least_reach: Floats = np.repeat([axis.least_reach for axis in self._axes.values()], widths)
 
     @classmethod
     def of(cls, domains: Mapping[str, Domain]) -> "Space":

@@ -10,7 +10,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mctune.specs.player import Range
 from mctune.stats.pairs import moments
 from mctune.tuning.budget import SPSA_PAIRS
 from mctune.tuning.gp import Floats
@@ -38,12 +37,7 @@ def spsa_duel(problem: Problem, space: Space, trials: Sequence[Trial], pairs: in
     """The two points of the next duel."""
     assert problem.spsa
     share = (pairs + sum(trial.length for trial in trials)) / problem.spsa.pairs
-    # Whole numbers must still differ once they are rounded.
-    least = [
-        0.51 / (span.high - span.low) if isinstance(span, Range) and span.integer else 0
-        for span in problem.space.values()
-    ]
-    step = np.maximum(problem.spsa.reach * share**-0.101, least) * _signs(problem, len(trials))
+    step = np.maximum(problem.spsa.reach * share**-0.101, space.least_reach) * _signs(problem, len(trials))
     return space.snap(spsa_point(problem, space, trials) + np.array([step, -step]))
 
 

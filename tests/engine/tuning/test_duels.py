@@ -7,11 +7,13 @@ from hypothesis import strategies as st
 
 from benchmarks.tuner import rivals
 from benchmarks.tuner.surfaces import make_surface, outcome_chances, play
+from mctune.specs.choices import Choices
 from mctune.specs.player import Range
 from mctune.specs.study import Allowance
 from mctune.stats.pairs import PAIR_SCORES
 from mctune.tuning.advice import Tuner, advise
 from mctune.tuning.budget import SPSA_PAIRS, Budget
+from mctune.tuning.mirrored import mirrored_points
 from mctune.tuning.models import Problem, Spsa, Trial
 from mctune.tuning.space import Space
 from mctune.tuning.spsa import spsa_duel, spsa_point
@@ -26,7 +28,7 @@ def is_covered(insight):
     return insight.estimate.low < outcome_chances(elo(**insight.params)) @ PAIR_SCORES < insight.estimate.high
 
 
-def duel(problem):
+def duel(problem, elo=elo):
     rng, trials = np.random.default_rng(1), []
     while orders := Tuner(problem, trials).order(200):
         for order in orders:
@@ -91,3 +93,46 @@ def test_a_weak_opponent_does_not_flatter_the_settings_that_met_it():
     insight = advise(Problem(space=SQUARE, budget=Budget(), seed=1), trials, 0).insight
     assert elo(**insight.params) > 90
     assert is_covered(insight)
+
+
+MIXED = {
+    "x": Range(low=0, high=1),
+    "depth": Range(low=1, high=3, integer=True),
+    "book": Choices(choices=[False, True]),
+    "style": Choices(choices=["solid", "normal", "risky"]),
+}
+
+
+@given(st.integers(0, 10**7), st.integers(0, 2**31))
+def test_the_sides_of_a_mirrored_duel_differ_in_every_number_and_one_keeps_the_best_choices(pairs, seed):
+    space, rng = Space.of(MIXED), np.random.default_rng(seed)
+    [centre] = space.snap(rng.random((1, space.dimensions)))
+    best = space.decode(centre)
+    for points in zip(*mirrored_points(space, centre, pairs, rng), strict=True):
+        own, rival = map(space.decode, points)
+        for name in ("x", "depth"):
+            low, high = sorted([own[name], rival[name]])
+            assert low <= best[name] <= high and low < high
+        assert (own["book"], own["style"]) == (best["book"], best["style"])
+
+
+def test_duels_find_the_best_of_whole_numbers_and_choices():
+    def strength(x, depth, book, style):
+        return 40 * (depth + book + (style == "risky")) - 600 * (x - 0.2) ** 2
+
+    problem = problem_of(games=6000).model_copy(update={"space": MIXED})
+    trials = duel(problem, strength)
+    assert all(trial.params != trial.rival for trial in trials)
+    assert advise(problem, trials, 0).insight.params == {
+        "x": pytest.approx(0.2, abs=0.12),
+        "depth": 3,
+        "book": True,
+        "style": "risky",
+    }
+
+
+def test_duels_that_show_no_slope_leave_the_recommendation_in_the_middle():
+    ranges = {f"x{axis}": Range(low=0, high=1) for axis in range(20)}
+    problem = problem_of(games=4000).model_copy(update={"space": ranges})
+    best = Tuner(problem, duel(problem, lambda **_: 0)).best
+    assert np.abs(best - 0.5).mean() < 0.15

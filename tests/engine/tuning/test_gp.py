@@ -9,6 +9,7 @@ from sklearn.gaussian_process.kernels import ConstantKernel, DotProduct, Matern
 from mctune.tuning.gp import LEVEL, Evidence, Kernel, Posterior, dome, fit
 
 KERNEL = Kernel(np.array([0.3, 0.7, 2.0]), amplitude=0.05, noise=0.03)
+TREND = {"dome_mean": 0.02, "dome_variance": 0.4}
 
 
 @pytest.fixture
@@ -57,28 +58,31 @@ def test_duels_agree_with_conditioning_a_joint_normal_on_differences(evidence):
     evidence, probes = with_duels(evidence), np.random.default_rng(2).random((10, 3))
     is_duel = ~np.isnan(evidence.rivals[:, 0])
     points = np.vstack([probes, evidence.points, np.nan_to_num(evidence.rivals)])
-    prior, level = KERNEL(points, points), evidence.values[~is_duel].mean()
+    heights = dome(points)
+    prior = KERNEL(points, points) - 0.6 * KERNEL.amplitude**2 * np.outer(heights, heights)
+    means = 0.02 * heights + (evidence.values - 0.02 * dome(evidence.points))[~is_duel].mean()
     observe = np.hstack([np.zeros((60, 10)), np.eye(60), -np.diag(is_duel * 1.0)])
     gain = prior @ observe.T @ np.linalg.inv(observe @ prior @ observe.T + np.diag(evidence.variances))
+    covariance = (prior - gain @ observe @ prior)[:10, :10]
 
-    ours = Posterior(evidence, KERNEL)
-    assert ours.mean(probes) == pytest.approx(
-        level + gain[:10] @ (evidence.values - np.where(is_duel, 0.5, level))
-    )
-    assert ours.covariance(probes) == pytest.approx((prior - gain @ observe @ prior)[:10, :10], abs=1e-12)
+    ours = Posterior(evidence, replace(KERNEL, **TREND))
+    surprises = evidence.values - 0.5 * is_duel - observe @ means
+    assert ours.mean(probes) == pytest.approx(means[:10] + gain[:10] @ surprises)
+    assert ours.covariance(probes) == pytest.approx(covariance, abs=1e-12)
+    assert ours.deviation(probes) ** 2 == pytest.approx(covariance.diagonal())
 
 
-@pytest.mark.parametrize("played", [replace, with_duels])
-def test_gradients_agree_with_finite_differences(evidence, played):
+@pytest.mark.parametrize(("played", "trend"), [(replace, {}), (with_duels, TREND)])
+def test_gradients_agree_with_finite_differences(evidence, played, trend):
     evidence = played(evidence)
     evidence.variances[::3] = np.nan
-    posterior, point = Posterior(evidence, KERNEL), np.array([0.2, 0.9, 0.4])
+    posterior, point = Posterior(evidence, replace(KERNEL, **trend)), np.array([0.2, 0.9, 0.4])
     assert posterior.gradient(point) == pytest.approx(
         approx_fprime(point, lambda x: posterior.mean(x[None])[0]), abs=1e-5
     )
     logs = np.log([*KERNEL.lengths, KERNEL.amplitude, KERNEL.noise])
     expected = approx_fprime(
-        logs, lambda x: Posterior(evidence, Kernel.from_logs(x)).log_likelihood()[0], 1e-6
+        logs, lambda x: Posterior(evidence, Kernel.from_logs(x, **trend)).log_likelihood()[0], 1e-6
     )
     assert posterior.log_likelihood()[1] == pytest.approx(expected, abs=1e-3)
 
