@@ -16,9 +16,9 @@ from benchmarks.tuner.surfaces import make_surface
 from mctune.stats.pairs import Z95
 
 GAMES = (4800, 20_000)
-#: SPSA's grid is searched on the first seeds. Those of the report had no part in any choice.
-TUNING_SEEDS, FIRST_SEED = range(108), 3600
-STEP_SIZES = list(product((0.008, 0.015, 0.03, 0.06), (0.13, 0.22)))
+#: SPSA's grid is searched on the seeds that chose our constants. The report's had no part in any choice.
+TUNING_SEEDS, FIRST_SEED = range(216), 7200
+STEP_SIZES = list(product((0.008, 0.015, 0.03, 0.06, 0.12), (0.08, 0.13, 0.22, 0.3)))
 
 
 def duels_regrets(dimensions: int, seed: int) -> list[float]:
@@ -61,7 +61,7 @@ def compare(dimensions: int, seeds: range, folder: Path) -> list[list[str]]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.tuner.duels", description=__doc__)
-    parser.add_argument("--surfaces", type=int, default=108, help="any 18 have every shape at every span")
+    parser.add_argument("--surfaces", type=int, default=2160, help="any 18 have every shape at every span")
     parser.add_argument("--parameters", type=int, nargs="+", default=[6, 20])
     parser.add_argument("--keep", type=Path, help="a folder for the results; a second run reuses them")
     options = parser.parse_args()
