@@ -433,6 +433,7 @@ interface WorkerView {
 interface WorkerScore {
   worker: string;
   summary: Summary;
+  shared: Maybe;
   others: Maybe;
   audited: number;
   auditable: boolean;

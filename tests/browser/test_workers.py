@@ -34,6 +34,7 @@ def test_an_outlier_is_shown_discarded_and_readmitted(browser, server):
         expect(tab.headline).to_contain_text("beats")
         expect(tab.page.locator(".notice", has_text=f"{ODD} scores 100.0%")).to_have_count(1)
         expect(tab.rows("Scores by worker")).to_have_count(2)
+        expect(tab.page.get_by_role("columnheader", name="In shared matches")).to_be_visible()
 
         tab.button(f"Discard {ODD}").click()
         tab.page.get_by_role("checkbox").check()

@@ -28,6 +28,7 @@ class WorkerScore(BaseModel):
 
     worker: str
     summary: Summary
+    shared: float | None = Field(description="Its score in the matches that other workers had a part in.")
     others: float | None = Field(
         description="What the other workers scored in the same matches, weighted as this one's pairs are."
     )
@@ -50,6 +51,7 @@ def worker_scores(db: Session, experiment: ExperimentRow) -> list[WorkerScore]:
             summary=summarize(
                 map(sum, zip(*(match[name] for match in scores if name in match), strict=True))
             ),
+            shared=comparisons[name].score if name in comparisons else None,
             others=comparisons[name].others if name in comparisons else None,
             deviations=comparisons[name].deviations if name in comparisons else None,
             audited=audited.get(name, 0),

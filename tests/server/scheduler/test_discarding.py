@@ -196,6 +196,21 @@ def test_an_outlier_is_named_where_games_cannot_be_replayed(bench, replayable):
     assert not set(warnings) & set(bench.settled(experiment)["warnings"])
 
 
+def test_workers_are_compared_in_the_matches_that_they_shared(bench):
+    conditions = {key: MATCH[key] for key in ("size", "komi", "sims", "opening_moves")}
+    players = [f"standard:rollout=1,c={c}" for c in (1, 2, 3)]
+    experiment = bench.create(kind="tournament", players=players, games=400, **conditions)
+    ann, bob = bench.worker("ann"), bench.worker("bob")
+    shared = (job := bob.claim())["spec"]["match"]
+    bob.play(job, outcome=0)
+    while bench.settled(experiment)["status"] == "running":
+        job = ann.claim()
+        ann.play(job, outcome=0 if job["spec"]["match"] == shared else 4)
+    row, _ = bench.get(f"/experiments/{experiment}/workers")
+    assert row["summary"]["win_rate"] > 2 / 3
+    assert (row["shared"], row["others"]) == (0, 0)
+
+
 def test_an_outlier_is_named_before_the_end(bench):
     experiment = bench.match(games=2000)
     for name, outcome in [("ann", None), ("bob", None), ("odd", 4)]:

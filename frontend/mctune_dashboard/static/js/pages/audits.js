@@ -13,6 +13,7 @@ import { Confirm } from "./housekeeping.js";
 const COLUMNS = [
   { title: "Worker", cell: (row) => row.worker, sort: (row) => row.worker, kind: "wrapped" },
   ...scoreColumns,
+  figures("In shared matches", (row) => row.shared, percent),
   figures("The others", (row) => row.others, percent),
   figures("Pairs audited", (row) => row.audited),
 ];
@@ -50,7 +51,7 @@ export function WorkerScores({ experiment: { id, status, games_played, warnings,
           <div class="stack">
             <p class="note">
               ${rows[0].auditable ? "A random share of the pairs was played again, as an audit." : "Not all of these games can be played again, so compare the workers' scores."}
-              ${" "}Scores are those of each match's first player, and “The others” is what the other workers scored in the same matches.
+              ${" "}Scores are those of each match's first player. Only matches that several workers shared can be compared, and “The others” is what the rest scored in those.
             </p>
             <${Warnings} messages=${rows.flatMap(({ warning }) => (warning && !warnings.includes(warning) ? [warning] : []))} />
             <${Table} label="Scores by worker" columns=${columns} rows=${rows} rowKey=${(/** @type {WorkerScore} */ row) => row.worker} />
