@@ -6,6 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.engine.net.katago_files import katago_file
+from tests.servers import wait_until
 
 pytestmark = pytest.mark.needs("chromium")
 
@@ -20,7 +21,9 @@ def test_a_screen_ranks_its_players_and_opens_their_differences_in_the_lab(tab, 
     screen = server.wait(tab.experiment_id())
     expect(tab.headline).to_contain_text("This is a prediction")
     expect(tab.rows("Players").first).to_contain_text("standard:sims=30")
-    assert tab.traces("Predicted Elo")["Ours"]["x"][0] == screen["details"]["players"][1]["elo"]
+    tab.settle()
+    elo = screen["details"]["players"][1]["elo"]
+    wait_until(lambda: tab.traces("Predicted Elo")["Ours"]["x"][0] == elo, "the chart of players")
 
     with tab.slow("**/differences*"):
         tab.field("Player 2").select_option("0")
@@ -72,10 +75,17 @@ def test_a_screened_study_labels_its_predictions_and_shows_them_beside_the_games
     expect(tab.rows("Finalists").first).to_contain_text("chosen")
     expect(tab.page.get_by_role("table", name="Trials", exact=True)).to_contain_text("Predicted win rate")
     tab.settle()
-    drawn = tab.traces("Elo against simulations")
     confirmations = study["details"]["confirmations"]
-    assert drawn["Games"]["y"] == [each["summary"]["elo"] for each in confirmations]
-    assert drawn["The screen's prediction"]["y"] == [each["prediction"]["elo"] for each in confirmations]
+    expected = {
+        "Games": [each["summary"]["elo"] for each in confirmations],
+        "The screen's prediction": [each["prediction"]["elo"] for each in confirmations],
+    }
+
+    def is_drawn():
+        drawn = tab.traces("Elo against simulations")
+        return all(drawn.get(name, {}).get("y") == elos for name, elos in expected.items())
+
+    wait_until(is_drawn, "the chart of confirmations")
 
 
 def test_a_study_by_games_splits_its_gain_in_one_click(tab, server):
