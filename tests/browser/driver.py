@@ -73,8 +73,15 @@ class Tab:
         self.page.goto(path)
         self.settle()
 
+    def back(self):
+        self.page.go_back()
+        self.settle()
+
     def settle(self):
-        """Wait until the page has its data, and every chart is drawn."""
+        """Wait until the page has its data, and every chart is drawn.
+
+        A chart that arrives pushes down what is below it, and a click that is under way there is lost.
+        """
         expect(self.page.locator("main > *").first).to_be_visible()
         self.page.locator(
             "main:not(:has(.loading, .canvas > div:empty)):not(:has-text('Loading…'))"

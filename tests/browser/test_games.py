@@ -39,7 +39,7 @@ def test_the_viewer_starts_where_the_games_part_and_steps_by_keyboard(tab, serve
     expect(stone(tab.page.get_by_role("application"), first[1], "last")).to_be_visible()
     expect(tab.field("Players")).to_have_value(re.compile("^softmax-2:.*sims=12.*\nstandard:sims=3$"))
 
-    tab.page.go_back()
+    tab.back()
     tab.button("Where they part").click()
     tab.link("Open in the lab").first.click()
     expect(tab.page.get_by_role("application")).to_have_accessible_name(re.compile(f"after {parting - 1} "))

@@ -31,7 +31,7 @@ def test_a_list_keeps_its_page_and_the_slider_takes_long_steps(tab, finished):
     expect(slider).to_have_value("10")
     slider.press("ArrowRight")
     expect(slider).to_have_value("11")
-    tab.page.go_back()
+    tab.back()
     tab.link("Pair 27").click()
     tab.link("The match").click()
     expect(tab.rows("Games").first).to_contain_text("Pair 25")
@@ -51,8 +51,7 @@ def test_each_cell_opens_its_own_figure_and_back_keeps_the_order(tab, finished):
         cells.nth(index).click(force=True)
         expect(tab.headline).to_contain_text(f" scored {figure} over 40 games")
         leads.add(re.fullmatch(r"(\S+) scored .* against (\S+)\.", tab.headline.inner_text()).groups())
-        tab.page.go_back()
-        tab.settle()
+        tab.back()
     assert {("standard", "standard:c=3"), ("standard:c=3", "standard")} < leads
     expect(heading).to_have_attribute("aria-sort", "descending")
 
