@@ -68,6 +68,13 @@ def test_the_pages_scores_are_those_that_the_matches_reported(results):
             assert getattr(result.summary, name) == pytest.approx(float(result.row[name]))
 
 
+def test_the_p_values_in_the_text_are_those_of_monotones_matches_at_5000(results):
+    played = [each for each in results if each.fixture.experiment in ("full-budget", "monotone-again")]
+    chances = [each.summary.los for each in played if each.row["player_name"] == "monotone-2"]
+    stated = re.findall(r"p = (0\.\d+)", (ROOT / "docs/results.md").read_text("utf-8"))
+    assert stated == [f"{2 * (1 - chance):.3f}" for chance in chances]
+
+
 def test_the_named_players_are_the_studies_winners(results):
     studies = [each for each in results if each.fixture.is_study and each.fixture.match.player.sims == 64]
     assert {fixture.experiment: row["player"] for fixture, row in studies} == FIRST_WINNERS
