@@ -70,9 +70,9 @@ def test_the_pages_scores_are_those_that_the_matches_reported(results):
 
 def test_the_p_values_in_the_text_are_those_of_monotones_matches_at_5000(results):
     played = [each for each in results if each.fixture.experiment in ("full-budget", "monotone-again")]
-    chances = [each.summary.los for each in played if each.row["player_name"] == "monotone-2"]
+    p_values = [each.summary.p_value for each in played if each.row["player_name"] == "monotone-2"]
     stated = re.findall(r"p = (0\.\d+)", (ROOT / "docs/results.md").read_text("utf-8"))
-    assert stated == [f"{2 * (1 - chance):.3f}" for chance in chances]
+    assert stated == [f"{p_value:.3f}" for p_value in p_values]
 
 
 def test_the_named_players_are_the_studies_winners(results):
