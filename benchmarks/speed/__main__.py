@@ -11,7 +11,19 @@ from pathlib import Path
 from benchmarks.speed.measuring import ONE_THREAD, Options
 from benchmarks.speed.report import describe_machine
 
-PARTS = ("nets", "integer", "katago", "kernel", "rules", "scaling", "server", "audits", "startup", "avx2")
+PARTS = (
+    "nets",
+    "integer",
+    "katago",
+    "kernel",
+    "rules",
+    "scaling",
+    "server",
+    "audits",
+    "startup",
+    "avx2",
+    "gpu",
+)
 
 
 def parse() -> argparse.Namespace:

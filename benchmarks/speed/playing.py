@@ -40,9 +40,9 @@ class _TimedNet:
 
 
 class _TimedContext(SearchContext):
-    def __init__(self, match: Match) -> None:
+    def __init__(self, match: Match, device: str) -> None:
         super().__init__()
-        self._net = _TimedNet(self.nets.evaluator(str(match.net)))
+        self._net = _TimedNet(self.nets.evaluator(str(match.net), device))
 
     def evaluator(self, net: str | None) -> Evaluator:
         return self._net
@@ -59,8 +59,8 @@ class _TimedContext(SearchContext):
 class RunningMatch:
     """An endless match that plays only when asked, so that it can take turns with others."""
 
-    def __init__(self, match: Match) -> None:
-        context, pause = _TimedContext(match), getcurrent().switch
+    def __init__(self, match: Match, device: str = "cpu") -> None:
+        context, pause = _TimedContext(match, device), getcurrent().switch
         settle(context, match)
         self._context = context
         self._player = greenlet(lambda: deque(play_pairs(match, count(), context, tick=pause), maxlen=0))

@@ -1,5 +1,6 @@
 """What the search needs from a net, and the choice of its back end."""
 
+import logging
 from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
@@ -38,8 +39,9 @@ def is_portable(net: Evaluator | None) -> bool:
 def make_evaluator(weights: Weights, device: str = "cpu") -> Evaluator:
     """Our own kernel on "cpu", and PyTorch on "cuda", "cuda:N" or "mps". Each imports only what it needs.
 
-    An integer net always runs on our own kernel, or its games would not be the same everywhere. An ONNX net
-    runs on the CPU, and a plug-in's wherever it likes.
+    An integer net always runs on a kernel of our own, or its games would not be the same everywhere. Where
+    the one for CUDA fails, the CPU plays the same games. An ONNX net runs on the CPU, and a plug-in's
+    wherever it likes.
     """
     if weights.kind == "katago":
         from mctune.net.katago.evaluator import KataGoEvaluator
@@ -53,6 +55,16 @@ def make_evaluator(weights: Weights, device: str = "cpu") -> Evaluator:
         from mctune.net.python_evaluator import PythonEvaluator
 
         return PythonEvaluator(weights)
+    if weights.integer and device.startswith("cuda"):
+        try:
+            from mctune.net.cuda.evaluator import CudaEvaluator
+
+            return CudaEvaluator(weights, device)
+        except Exception as error:  # Triton, its C compiler and the driver each fail in their own way
+            cause = str(error).strip().rpartition("\n")[2]
+            logging.getLogger(__name__).warning(
+                "The integer net %s runs on the CPU, and not on %s: %s", weights.hash, device, cause
+            )
     if device == "cpu" or weights.integer:
         from mctune.net.cpu.evaluator import CpuEvaluator
 

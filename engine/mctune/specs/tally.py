@@ -23,7 +23,9 @@ class Tally(BaseModel):
     misjudged: int = Field(0, description="Audited games in which adjudication would have been wrong.")
     repeated_openings: int = Field(0, description="Pairs that start from an earlier pair's position.")
     moves: int = 0
-    unreplayable: int = Field(0, description="Pairs played on a GPU, on a clock or with an outside engine.")
+    unreplayable: int = Field(
+        0, description="Pairs played with a float net on a GPU, on a clock or with an outside engine."
+    )
     left_out: Counts = Field(NO_PAIRS, description="The five counts of repeats that the estimates leave out.")
 
     def plus(self, pair: PairResult, repeated: bool, left_out: bool = False) -> Self:

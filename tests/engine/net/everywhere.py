@@ -26,9 +26,9 @@ MATCHES = [
 DIGEST = "684dd93909773ee4"
 
 
-def digest(matches=MATCHES):
+def digest(matches=MATCHES, device="cpu"):
     """Of whole games, and of every bit of every value in a tree."""
-    found, context = hashlib.sha256(), SearchContext(cache_mb=4)
+    found, context = hashlib.sha256(), SearchContext(device=device, cache_mb=4)
     for player, opponent, net, size, sims in matches:
         match = resolve_match(player, opponent, Conditions(net=net, size=size, sims=sims, seed=7))
         for pair in sorted(
@@ -43,7 +43,7 @@ def digest(matches=MATCHES):
 
 
 if __name__ == "__main__":
-    check_kernel(30)
+    check_kernel()
     print(f"On {platform.machine()}, with {TARGET}, the kernel equals direct convolutions.", flush=True)
     assert (played := digest()) == DIGEST, f"the games' digest is {played}"
     print("The games and values are the recorded ones.")

@@ -93,19 +93,19 @@ def extreme_net(shape, seed):
     return Weights(shape, tensors, integer=True)
 
 
-def check_kernel(cases):
+def check_kernel(seeds=range(30), device="cpu"):
     """On seeded shapes, nets and batches, of which some have every plane full or empty."""
     largest, varied = 0, 0
-    for seed in range(cases):
+    for seed in seeds:
         rng = np.random.default_rng(seed)
         numbers = rng.integers([5, 0, 1, 1, 1], [20, 3, 71, 9, 41]).tolist()
         shape = Shape(*numbers, values_black=seed % 2 == 1)
         weights, inputs = extreme_net(shape, seed), random_inputs(shape, rng.integers(3, 12), seed)
         inputs[:2] = [[0], [2**shape.planes - 1]]
-        policy, value = evaluate(make_evaluator(weights), inputs)
+        policy, value = evaluate(make_evaluator(weights, device), inputs)
         *expected, reached = reference(weights, inputs)
         assert np.array_equal(policy, expected[0]), shape
         assert np.array_equal(value, expected[1]), shape
         largest, varied = max(largest, reached), varied + (len(set(value)) > 2 < len(set(policy[:, 0])))
     assert largest > 2**30, "no sum came near the bound"
-    assert varied > 0.7 * cases, "nets that ignore their input prove nothing"
+    assert varied > 0.7 * len(seeds), "nets that ignore their input prove nothing"

@@ -22,7 +22,7 @@ from tests.engine.net.positions import TINY, evaluate, random_inputs
 
 
 def test_the_kernel_equals_direct_convolutions_bit_for_bit():
-    check_kernel(30)
+    check_kernel()
 
 
 def test_the_bound_is_that_of_the_worst_input():
@@ -78,13 +78,19 @@ def test_an_integer_net_is_an_ordinary_net(tmp_path):
     assert "the same top move" in net.card
     (tmp_path / "copy").write_bytes(b"".join(export_net(nets.weights("mine-int"), "safetensors")))
     assert Weights.load(tmp_path / "copy").hash == net.hash != source.hash
-    assert nets.evaluator("mine-int", "cuda").backend == "integer"
     with pytest.raises(InputError, match="cannot hold an integer net"):
         export_net(nets.weights("mine-int"), "leela")
     with pytest.raises(InputError, match="integer net already"):
         quantize_net(nets, "mine-int", "again")
     with pytest.raises(InputError, match="ships with mctune"):
         quantize_net(nets, "mine", "go9-int")
+
+
+@pytest.mark.parametrize(("device", "warns"), [("cuda:99", True), ("mps", False)])
+def test_without_a_gpu_that_runs_it_the_cpu_does(caplog, device, warns):
+    evaluator = make_evaluator(NetLibrary().weights("go9-int"), device)
+    assert (evaluator.backend, evaluator.batch) == ("integer", 18)
+    assert (f"runs on the CPU, and not on {device}: " in caplog.text) == warns
 
 
 def test_the_shipped_card_tells_the_truth():

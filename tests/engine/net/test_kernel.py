@@ -139,7 +139,7 @@ policy, value = evaluate(evaluator, random_inputs(weights.shape, 14))
 np.savez(sys.argv[3], policy=policy, value=value, backend=evaluator.backend, torch="torch" in sys.modules)
 if sys.argv[4] == "True":
     from tests.engine.net.integer_reference import check_kernel
-    check_kernel(30)
+    check_kernel()
 """
 
 

@@ -29,13 +29,17 @@ class CpuEvaluator:
         self._forward = specialised(forward, self._net, inputs, policy, policy.ravel())
 
     def evaluate(self, inputs: NDArray[np.uint32], policy: Floats, value: Floats) -> None:
-        # The compiled code checks neither types nor indices.
-        count = len(inputs)
-        _check(inputs, np.uint32, count, (self._points,))
-        _check(policy, np.float32, count, (self._points + 1,))
-        _check(value, np.float32, count, ())
+        check_arrays(self._points, inputs, policy, value)
         with self._scratch_lock:
             self._forward(self._net, inputs, policy, value)
+
+
+def check_arrays(points: int, inputs: NDArray[np.uint32], policy: Floats, value: Floats) -> None:
+    """The compiled code checks neither types nor indices."""
+    count = len(inputs)
+    _check(inputs, np.uint32, count, (points,))
+    _check(policy, np.float32, count, (points + 1,))
+    _check(value, np.float32, count, ())
 
 
 def _check(array: NDArray[np.generic], kind: type, rows: int, row_shape: tuple[int, ...]) -> None:

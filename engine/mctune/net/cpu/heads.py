@@ -66,6 +66,17 @@ def run_heads(grid: Grid, heads: Heads, features: Numbers, policy: Floats, value
 
 
 @compiled
+def from_logits(heads: Heads, logits: Floats, policy: Floats, value: Floats) -> None:
+    """Finish what a GPU began. A row of `logits` has those of the moves, and then that of the mover's win."""
+    moves, scratch = policy.shape[1], heads.policy.outputs
+    for board in range(len(logits)):
+        for move in range(moves):
+            scratch[_index(scratch, 0, move)] = logits[board, move]
+        _softmax(heads, 0, policy[board])
+        value[board] = sigmoid(logits[board, moves], heads)
+
+
+@compiled
 def sigmoid(logit: float, heads: Heads) -> float:
     store(heads.odds, 0, _exp(splat(-abs(logit)), heads))
     odds: float = heads.odds[0]
