@@ -1,5 +1,7 @@
 """The operator's settings, read from `MCTUNE_…` environment variables."""
 
+import os
+from functools import lru_cache
 from pathlib import Path
 
 from platformdirs import user_data_path
@@ -38,6 +40,12 @@ class OperatorSettings(BaseSettings):
 
 
 def load_settings() -> OperatorSettings:
+    return _read(tuple(os.environ.items())).model_copy()
+
+
+@lru_cache(maxsize=1)
+def _read(_environment: object) -> OperatorSettings:
+    """Reading is slow, and every look at the plug-ins asks for the settings twice."""
     try:
         return OperatorSettings()
     except ValidationError as error:
