@@ -34,8 +34,8 @@ def photograph(folder: Path) -> None:
     screen = {"viewport": {"width": _WIDTH, "height": 1000}, "device_scale_factor": 2}
     with (
         Server(folder, workers=0) as server,
-        chromium() as browser,
-        Tab(browser, server.url, **screen) as tab,
+        chromium(server.url, **screen) as window,
+        Tab(window) as tab,
     ):
         tab.open("/")
         tab.button("Explore it").click()

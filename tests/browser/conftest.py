@@ -4,14 +4,14 @@ from tests.browser.driver import HOSTILE, ROOT, Tab, chromium
 from tests.servers import Server
 
 
-@pytest.fixture(scope="module")
-def browser():
-    # Playwright keeps an event loop running, which other modules' tests must not find.
-    with chromium() as browser:
-        yield browser
+@pytest.fixture(scope="package")
+def window(server):
+    # Playwright keeps an event loop running, which other packages' tests must not find.
+    with chromium(server.url) as window:
+        yield window
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="package")
 def server(tmp_path_factory):
     plugins = {"MCTUNE_PLUGINS": ROOT / "examples" / "spread.py"}
     with Server(tmp_path_factory.mktemp("dashboard"), env=plugins) as server:
@@ -19,12 +19,12 @@ def server(tmp_path_factory):
 
 
 @pytest.fixture
-def tab(browser, server):
-    with Tab(browser, server.url) as tab:
+def tab(window):
+    with Tab(window) as tab:
         yield tab
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="package")
 def finished(server):
     """A small experiment of each kind, really played. Every name and note is hostile."""
     specs = {

@@ -23,24 +23,37 @@ _FLAGS = [
 expect.set_options(timeout=PATIENCE_MS)
 
 
+def _window(url):
+    viewport = {"width": 1280, "height": 900}
+    return {"base_url": url, "permissions": ["clipboard-read", "clipboard-write"], "viewport": viewport}
+
+
 @contextmanager
-def chromium():
+def chromium(url, **options):
+    """A window with a new profile. Unlike a private one, it keeps Plotly compiled from tab to tab."""
     # The headless shell draws pages alike, but builds no window for each tab, and so needs far less CPU.
     program = find_program("chromium-headless-shell") or find_program("chromium")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program, args=_FLAGS)
+    options = _window(url) | {"executable_path": program, "args": _FLAGS} | options
+    with (
+        sync_playwright() as playwright,
+        playwright.chromium.launch_persistent_context("", **options) as window,
+    ):
+        yield window
+
+
+@contextmanager
+def private_tab(window, url):
+    """For another server, and for what outlasts a tab, such as a cookie or a false clock."""
+    with window.browser.new_context(**_window(url)) as private, Tab(private) as tab:
+        yield tab
 
 
 class Tab:
     """A page of the dashboard that notes every error in its console."""
 
-    def __init__(self, browser, url, **options):
-        options = {"viewport": {"width": 1280, "height": 900}} | options
-        self.context = browser.new_context(
-            base_url=url, permissions=["clipboard-read", "clipboard-write"], **options
-        )
-        self.context.set_default_timeout(PATIENCE_MS)
-        self.page = self.context.new_page()
+    def __init__(self, window):
+        self.page = window.new_page()
+        self.page.set_default_timeout(PATIENCE_MS)
         self.errors, self._expected = [], ()
         self.page.on("console", self._hear)
         self.page.on("pageerror", lambda error: self._note(error.stack or error.message))
@@ -52,7 +65,9 @@ class Tab:
         return self
 
     def __exit__(self, *_):
-        self.context.close()
+        if self.page.url.startswith("http"):
+            self.page.evaluate("localStorage.clear()")
+        self.page.close()
         assert not self.errors, self.errors
 
     def _hear(self, message):

@@ -3,17 +3,17 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driver import Tab
+from tests.browser.driver import private_tab
 from tests.engine.engines.arenas import registration
 from tests.servers import Server
 
 pytestmark = pytest.mark.needs("chromium")
 
 
-def test_an_arena_is_tuned_by_duels_from_the_first_page(browser, tmp_path):
+def test_an_arena_is_tuned_by_duels_from_the_first_page(window, tmp_path):
     (tmp_path / "engines.toml").write_text(registration())
     env = {"MCTUNE_ENGINES": tmp_path / "engines.toml"}
-    with Server(tmp_path, env=env) as server, Tab(browser, server.url) as tab:
+    with Server(tmp_path, env=env) as server, private_tab(window, server.url) as tab:
         tab.open("/")
         tab.link("Tune its options").click()
         expect(tab.page.get_by_role("group", name="Choices of policy")).to_be_visible()

@@ -5,7 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driver import Tab
+from tests.browser.driver import private_tab
 from tests.servers import Server, wait_until
 
 pytestmark = pytest.mark.needs("chromium")
@@ -57,10 +57,10 @@ def test_a_chart_follows_the_window_until_it_leaves_the_page(tab, finished):
     assert tab.errors == []
 
 
-def test_a_new_server_asks_for_its_token_once_and_a_lost_connection_heals(browser, tmp_path):
+def test_a_new_server_asks_for_its_token_once_and_a_lost_connection_heals(window, tmp_path):
     with (
         Server(tmp_path, workers=0, env={"MCTUNE_TOKEN": "open-sesame"}) as server,
-        Tab(browser, server.url) as tab,
+        private_tab(window, server.url) as tab,
     ):
         tab.allow("401", "net::ERR_")
         tab.open("/compare")
@@ -92,9 +92,9 @@ def test_a_new_server_asks_for_its_token_once_and_a_lost_connection_heals(browse
         expect(tab.field("Token")).to_be_visible()
 
 
-def test_a_fault_of_the_whole_server_stands_on_every_page_until_it_is_mended(browser, tmp_path):
+def test_a_fault_of_the_whole_server_stands_on_every_page_until_it_is_mended(window, tmp_path):
     broker = {"MCTUNE_BROKER_URL": f"sqla+sqlite:///{tmp_path}/missing/broker.db"}
-    with Server(tmp_path, workers=0, env=broker) as server, Tab(browser, server.url) as tab:
+    with Server(tmp_path, workers=0, env=broker) as server, private_tab(window, server.url) as tab:
         tab.page.clock.install()
         notice = tab.page.get_by_text("The broker cannot be reached")
         for page in ("/", "/nets"):
@@ -106,8 +106,8 @@ def test_a_fault_of_the_whole_server_stands_on_every_page_until_it_is_mended(bro
         expect(notice).to_be_hidden()
 
 
-def test_a_first_visit_offers_the_recorded_study_which_is_stored_once_and_can_be_passed_on(browser, tmp_path):
-    with Server(tmp_path, workers=0) as server, Tab(browser, server.url) as tab:
+def test_a_first_visit_offers_the_recorded_study_which_is_stored_once_and_can_be_passed_on(window, tmp_path):
+    with Server(tmp_path, workers=0) as server, private_tab(window, server.url) as tab:
         tab.open("/")
         assert server.get("/experiments") == []
         tab.button("Explore it").click()

@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driver import HOSTILE, Tab
+from tests.browser.driver import HOSTILE, private_tab
 from tests.server.bench import MATCH, MadeUpWorker, made_up_pair
 from tests.servers import Server
 
@@ -12,9 +12,9 @@ pytestmark = [pytest.mark.slow, pytest.mark.needs("chromium")]
 ODD = f"{HOSTILE}/1"
 
 
-@pytest.fixture(scope="module")
-def server(tmp_path_factory):
-    with Server(tmp_path_factory.mktemp("workers"), workers=0, env={"MCTUNE_LEASE_SECONDS": 3600}) as server:
+@pytest.fixture
+def empty_server(tmp_path):
+    with Server(tmp_path, workers=0, env={"MCTUNE_LEASE_SECONDS": 3600}) as server:
         yield server
 
 
@@ -23,11 +23,12 @@ def play(worker, job, outcome=None):
     worker.report(job, state="done", pairs=pairs)
 
 
-def test_an_outlier_is_shown_discarded_and_readmitted(browser, server):
+def test_an_outlier_is_shown_discarded_and_readmitted(window, empty_server):
+    server = empty_server
     match = server.create(**MATCH, games=400)
     odd, honest = MadeUpWorker(server.http, ODD, {}), MadeUpWorker(server.http, "attic/1", {})
     play(odd, odd.claim(), outcome=4)
-    with Tab(browser, server.url) as tab:
+    with private_tab(window, server.url) as tab:
         while job := honest.claim():
             play(honest, job)
         tab.open(f"/experiments/{match}")
