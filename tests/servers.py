@@ -5,17 +5,13 @@ import io
 import json
 import os
 import signal
-import subprocess
 import time
 from contextlib import suppress
 
 import httpx
 import psutil
 
-from tests.programs import MCTUNE
-
-#: Generous: the first start compiles the engine, perhaps on a busy machine.
-PATIENCE = 600
+from tests.programs import PATIENCE, start_mctune
 
 
 def wait_until(condition, what="the condition", seconds=PATIENCE, longest_pause=0.05):
@@ -40,20 +36,14 @@ class Command:
     #: A command to run it with.
     wrapper = ()
 
-    def __init__(self, log, *arguments, env=None):
-        self.log, self.arguments, self.env = log, arguments, env or {}
+    def __init__(self, log, *arguments, env=None, fork=True):
+        self.log, self.arguments, self.env, self.fork = log, arguments, env or {}, fork
 
     def start(self):
         self.log.parent.mkdir(parents=True, exist_ok=True)
-        with self.log.open("ab") as log:
-            self.process = psutil.Popen(
-                [*self.wrapper, *MCTUNE, *map(str, self.arguments)],
-                env=os.environ | {name: str(value) for name, value in self.env.items()},
-                stdin=subprocess.DEVNULL,
-                stdout=log,
-                stderr=log,
-                process_group=0 if os.name == "posix" else None,
-            )
+        self.log.touch()
+        streams = os.devnull, self.log, self.log
+        self.process = start_mctune(self.arguments, streams, self.env, wrapper=self.wrapper, fork=self.fork)
         return self
 
     def output(self):
@@ -112,8 +102,8 @@ class Api:
 class Server(Command, Api):
     """Keeps its data in `folder / "data"`. Once it has ended, `start` brings it back on its port."""
 
-    def __init__(self, folder, workers=1, env=None):
-        super().__init__(folder / "server.log", env=env)
+    def __init__(self, folder, workers=1, env=None, fork=True):
+        super().__init__(folder / "server.log", env=env, fork=fork)
         self.data, self.workers, self.port = folder / "data", workers, 0
         #: Where we see its data, which `wrapper` may have mounted for it alone.
         self.seen_at = self.data

@@ -41,7 +41,8 @@ def read_csv(path):
 def server(tmp_path_factory):
     folder = tmp_path_factory.mktemp("commands") / "Zoë; 100%25 #1"
     (folder / "plugins").mkdir(parents=True)
-    with Server(folder, workers=2, env=TOKEN | {"MCTUNE_PLUGINS": folder / "plugins"}) as server:
+    env = TOKEN | {"MCTUNE_PLUGINS": folder / "plugins"}
+    with Server(folder, workers=2, env=env, fork=False) as server:
         yield server
 
 

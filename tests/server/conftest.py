@@ -1,8 +1,18 @@
+import os
+
 import pytest
 
 from mctune.system.settings import OperatorSettings
+from tests.forks import FORKS, can_fork
 from tests.server.bench import open_bench
 from tests.server.services import Postgres
+
+
+@pytest.fixture(autouse=True)
+def forked_children(monkeypatch):
+    """A bench fits its models in child processes, which would each import SciPy and Optuna."""
+    if can_fork(os.environ):
+        monkeypatch.setattr("mctune.system.processes._SPAWN", FORKS)
 
 
 @pytest.fixture(scope="session")

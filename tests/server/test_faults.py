@@ -5,8 +5,8 @@ Whatever happens, a match must end with exactly the games of an undisturbed run.
 
 import signal
 import sys
-import time
 from contextlib import ExitStack
+from pathlib import Path
 
 import psutil
 import pytest
@@ -20,9 +20,15 @@ from tests.servers import Server, is_alive, wait_until
 
 pytestmark = [pytest.mark.slow, pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals")]
 
-SIMS, MATCH_SECONDS, WAVE = 8, 5, 18
-#: Without a cache, a match that is played again takes as long, and so is still running when the fault comes.
-ENV = {"MCTUNE_LEASE_SECONDS": 2, "MCTUNE_CACHE_MB": 0}
+CONDITIONS, PAIRS = {"net": "slow", "size": 5, "sims": 4}, 108
+ENV = {
+    "MCTUNE_LEASE_SECONDS": 2,
+    # A match takes two workers three seconds, and so is still running when the fault comes.
+    "MCTUNE_PLUGINS": Path(__file__).with_name("slow_net.py"),
+    "SLOW_NET_SECONDS": 0.0002,
+    # Without a cache, a match that is played again takes as long.
+    "MCTUNE_CACHE_MB": 0,
+}
 
 MANY_MACHINES = pytest.param(
     "postgresql and redis", marks=pytest.mark.needs("initdb", "pg_ctl", "redis-server")
@@ -34,13 +40,10 @@ on_both = pytest.mark.parametrize("server", ["sqlite", MANY_MACHINES], indirect=
 
 @pytest.fixture(scope="module")
 def undisturbed():
-    """The games of a match that takes this CPU a few seconds: a fault must come before its end."""
-    match, context = resolve_match("softmax-2", "standard", Conditions(sims=SIMS)), SearchContext(cache_mb=0)
-    context.warm_up([match.player, match.opponent], match.variant)
-    pairs, began = [], time.thread_time()
-    while len(pairs) < 4 * WAVE or time.thread_time() - began < MATCH_SECONDS:
-        pairs += play_pairs(match, range(len(pairs), len(pairs) + WAVE), context)
-    pairs.sort(key=lambda pair: pair.number)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("MCTUNE_PLUGINS", str(ENV["MCTUNE_PLUGINS"]))
+        match = resolve_match("softmax-2", "standard", Conditions(**CONDITIONS))
+        pairs = sorted(play_pairs(match, range(PAIRS), SearchContext()), key=lambda pair: pair.number)
     return [(pair.number, game.moves, game.winner) for pair in pairs for game in pair.games]
 
 
@@ -51,7 +54,9 @@ def servers(tmp_path_factory):
 
     def server(kind):
         if kind not in started:
-            started[kind] = server = Server(tmp_path_factory.mktemp("faults"), workers=2, env=dict(ENV))
+            # On SQLite every process starts just as a user's does.
+            folder, fork = tmp_path_factory.mktemp("faults"), kind != "sqlite"
+            started[kind] = server = Server(folder, workers=2, env=dict(ENV), fork=fork)
             if kind != "sqlite":
                 server.postgres, server.redis = stack.enter_context(Postgres()), stack.enter_context(Redis())
                 server.env["MCTUNE_DATABASE_URL"] = server.postgres.empty_database()
@@ -72,7 +77,7 @@ def server(request, servers):
 def match(server, undisturbed):
     """A match that is under way. After the test it must finish as if nothing had happened."""
     server.wait_for_idle_workers(2)
-    experiment = server.create(kind="match", player="softmax-2", sims=SIMS, games=len(undisturbed))
+    experiment = server.create(kind="match", player="softmax-2", games=len(undisturbed), **CONDITIONS)
     server.wait_for_games(experiment)
     yield experiment
     wait_until(lambda: server.http.get("/api/health").is_success, "the server to recover")
@@ -82,8 +87,9 @@ def match(server, undisturbed):
 
 
 def workers_of(server):
-    """Matches start no other child processes, but for the standard library's resource tracker."""
-    return [child for child in server.process.children() if "spawn_main" in " ".join(child.cmdline())]
+    """Matches start no other child processes, but for a fork server or the library's resource tracker."""
+    spawned = [child for child in server.process.children() if "spawn_main" in " ".join(child.cmdline())]
+    return spawned or server.process.children()[0].children()
 
 
 def statuses(server):
