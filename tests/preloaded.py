@@ -1,15 +1,26 @@
-"""What forked commands find loaded already. Only the fork server imports this."""
+"""What forked processes find loaded already. Only the fork server imports this."""
 
 import gc
+import os
+from importlib import import_module
+from tempfile import TemporaryDirectory
+from unittest.mock import patch
 
-import torch._dynamo  # noqa: F401 (PyTorch's optimisers import it)
-from numba.core.registry import cpu_target
+import mctune
 
-import mctune.tuning.advice  # noqa: F401
-import mctune_server.server  # noqa: F401
-import mctune_worker.consumer
-import mctune_worker.worker  # noqa: F401
-import tests.forks  # noqa: F401
+MODULES = [
+    *("mctune_cli.main", "mctune_server.server", "mctune_worker.consumer", "mctune_worker.worker"),
+    *("mctune.tuning.advice", "tests.forks"),
+    # The libraries import these on first use.
+    *("celery.app.amqp", "celery.worker", "httpcore", "torch._dynamo", "uvicorn.protocols.http.auto"),
+]
 
-cpu_target.target_context.refresh()
+gc.disable()
+for name in MODULES:
+    import_module(name)
+# This loads the engine's machine code, away from the data and plug-ins of whichever test came first.
+with TemporaryDirectory() as data, patch.dict(os.environ, MCTUNE_DATA=data, MCTUNE_PLUGINS=""):
+    mctune.match("softmax-2", "standard", games=2, sims=2)
 gc.freeze()
+gc.set_threshold(20_000)
+gc.enable()

@@ -15,6 +15,7 @@ from benchmarks.paper.schedule import read_schedule
 from benchmarks.paper.worth import level_at
 from mctune.stats.pairs import summarize
 from tests.programs import run_mctune
+from tests.servers import Server
 
 ROOT = Path(__file__).parents[2]
 DUEL = """
@@ -62,7 +63,8 @@ def test_rows_replay_and_are_played_only_once(folder, tmp_path):
     page.write_text(
         "Prose.\n<!-- matches duel -->\nstale\n<!-- end -->\n<!-- studies mine -->\n<!-- end -->\n"
     )
-    assert "3 of 3 matches" in rebuild(folder, "--data", tmp_path / "data").stdout
+    with Server(tmp_path) as server:  # or each experiment would start its own
+        assert "3 of 3 matches" in rebuild(folder, "--data", server.data).stdout
     rows = read_rows(folder / "matches.csv")
     assert [row["paper_win_rate"] for row in rows] == ["0.578", "", ""]
     for row in rows:
