@@ -21,6 +21,33 @@ def test_a_match_names_its_conditions_and_offers_its_games(tab, server, finished
     assert (game.get_root().get("GN"), game.get_player_name("b")) == ("pair 3, game 2", "standard")
 
 
+def test_the_list_of_games_stays_where_it_appears(tab, finished):
+    match = finished["match"]
+    for address in f"/experiments/{match['id']}", f"/matches/{match['details']['match']['id']}":
+        with tab.slow("**/figures"):
+            tab.page.goto(address)
+            expect(tab.page.get_by_text("How the games went")).to_be_visible()
+            expect(tab.link("All as SGF")).to_have_count(0)
+        first = tab.link("Pair 0").bounding_box()["y"]
+        tab.settle()
+        assert tab.link("Pair 0").bounding_box()["y"] == pytest.approx(first, abs=2)
+
+    tab.allow("500")
+    tab.page.route("**/figures", lambda route: route.fulfill(status=500))
+    tab.page.reload()
+    expect(tab.link("Pair 0")).to_be_visible()
+
+
+@pytest.mark.parametrize("action", ["pause", "cancel"])
+def test_a_stopped_match_lists_its_games(tab, server, action):
+    match = server.create(kind="match", player="softmax-2", sims=2, games=100_000)
+    server.wait_for_games(match)
+    server.act(match, action)
+    tab.open(f"/experiments/{match}")
+    tab.link("Pair 0").click()
+    expect(tab.page.locator(".board")).to_have_count(2)
+
+
 def test_a_list_keeps_its_page_and_the_slider_takes_long_steps(tab, finished):
     tab.open(f"/experiments/{finished['match']['id']}")
     tab.button("Next").click()

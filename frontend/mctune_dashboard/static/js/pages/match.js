@@ -62,6 +62,8 @@ export const MatchBody = ({ experiment: { details }, figures }) =>
 
 /** @param {{match: MatchView, figures: Resource<Figures>}} props */
 function MatchReport({ match, figures }) {
+  // The charts would push the list of games down as they arrive, and a click on it would be lost.
+  const hasSettled = Boolean(figures.data || figures.error);
   return html`
     <div class="stack">
       <div class="card"><${Facts} items=${scoreFacts(match)} /></div>
@@ -75,7 +77,7 @@ function MatchReport({ match, figures }) {
       </div>
       ${figures.data && html`<${Charts} figures=${figures} names=${["profiles"]} />`}
     <//>
-    ${match.summary.games > 0 && html`<${Pairs} match=${match} />`}
+    ${hasSettled && match.summary.games > 0 && html`<${Pairs} match=${match} />`}
     ${match.tally.void > 0 && html`<${Voids} match=${match} />`}`;
 }
 
