@@ -1,0 +1,22 @@
+"""A forked command must be as good a witness as one in a new Python."""
+
+import pytest
+
+from tests.programs import run_mctune
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.mark.parametrize(
+    ("arguments", "env", "status"),
+    [
+        (["gtp", "standard", "--sims", 4], {}, 0),
+        (["net", "import", "missing.gz", "--name", "mine"], {}, 2),
+        (["net", "list"], {"MCTUNE_CACHE_MB": "plenty"}, 2),
+    ],
+)
+def test_it_has_the_same_streams_folder_environment_and_status(tmp_path, arguments, env, status):
+    options = {"input": "genmove b\nshowboard\n", "cwd": tmp_path, "env": env}
+    forked, new = (run_mctune(*arguments, fork=fork, **options) for fork in (True, False))
+    assert (forked.returncode, forked.stdout, forked.stderr) == (status, new.stdout, new.stderr)
+    assert new.returncode == status and new.stdout + new.stderr
