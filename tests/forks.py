@@ -50,13 +50,17 @@ def can_fork(env):
     return sys.platform == "linux" and "PYTEST_VERSION" in env and _read_at_start(env) == _USUAL
 
 
-class ForkedCommand(psutil.Process):
+class ForkedCommand:
     """Stands in for `psutil.Popen`. `streams` are the files of its input, its output and its errors."""
 
     def __init__(self, arguments, env, cwd, streams):
         self._child = FORKS.Process(target=_run_command, args=(arguments, env, cwd or Path.cwd(), streams))
         self._child.start()
-        super().__init__(self._child.pid)
+        self.pid = self._child.pid
+
+    def __getattr__(self, name):
+        """Not a subclass, since a quick command may have ended before psutil could look at it."""
+        return getattr(psutil.Process(self.pid), name)
 
     def poll(self):
         return self._child.exitcode
