@@ -60,6 +60,8 @@ class ForkedCommand:
 
     def __getattr__(self, name):
         """Not a subclass, since a quick command may have ended before psutil could look at it."""
+        if self.poll() is not None:  # its id may be another's by now
+            raise psutil.NoSuchProcess(self.pid)
         return getattr(psutil.Process(self.pid), name)
 
     def poll(self):
