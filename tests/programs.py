@@ -13,7 +13,7 @@ from tests.forks import ForkedCommand, can_fork
 
 MCTUNE = [sys.executable, "-m", "mctune_cli"]
 #: Seconds. Generous: the first start compiles the engine, perhaps on a busy machine.
-PATIENCE = 900
+PATIENCE = 600
 
 
 def find_program(name):
