@@ -37,7 +37,7 @@ def pytest_collection_modifyitems(items):
     slow = Counter(batch_of(item.nodeid) for item in items if {"slow", "needs"} & set(item.keywords))
     items.sort(key=lambda item: (-slow[batch_of(item.nodeid)], batch_of(item.nodeid)))
     gc.freeze()  # or each full collection would walk all the libraries
-    gc.set_threshold(20_000)
+    gc.set_threshold(20_000)  # collect less often than after every 700 new objects
 
 
 def pytest_runtest_setup(item):

@@ -92,7 +92,10 @@ def _run_command(arguments, env, cwd, streams):
 
 
 def _fork_own_fork_server():
-    """So that a command's workers are its descendants, and in its group. The library would start a Python."""
+    """Give this command a fork server of its own, so that its workers are its descendants, in its group.
+
+    `forkserver.ensure_running` would start a new Python for that, and import everything again.
+    """
     server, (watched, lifeline) = forkserver._forkserver, os.pipe()
     with socket.create_server(address := arbitrary_address("AF_UNIX"), family=socket.AF_UNIX) as listener:
         if not (pid := os.fork()):

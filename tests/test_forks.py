@@ -1,4 +1,4 @@
-"""A forked command must be as good a witness as one in a new Python."""
+"""A forked command must behave like one that starts in a new Python."""
 
 import pytest
 

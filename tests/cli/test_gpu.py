@@ -1,4 +1,4 @@
-"""Everything that takes `--device`, on a real GPU. The CPU's kernels are the reference."""
+"""Nets, matches, screens, workers and training on a real GPU. The CPU's kernels are the reference."""
 
 import csv
 import json

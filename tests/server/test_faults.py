@@ -23,8 +23,8 @@ pytestmark = [pytest.mark.slow, pytest.mark.skipif(sys.platform == "win32", reas
 CONDITIONS, PAIRS = {"net": "slow", "size": 5, "sims": 4}, 108
 ENV = {
     "MCTUNE_LEASE_SECONDS": 2,
-    # A match takes two workers three seconds, and so is still running when the fault comes.
     "MCTUNE_PLUGINS": Path(__file__).with_name("slow_net.py"),
+    # At this pace a match takes two workers three seconds, and so is still running when the fault comes.
     "SLOW_NET_SECONDS": 0.0002,
     # Without a cache, a match that is played again takes as long.
     "MCTUNE_CACHE_MB": 0,

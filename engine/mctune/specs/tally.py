@@ -24,7 +24,7 @@ class Tally(BaseModel):
     repeated_openings: int = Field(0, description="Pairs that start from an earlier pair's position.")
     moves: int = 0
     unreplayable: int = Field(
-        0, description="Pairs played with a float net on a GPU, on a clock or with an outside engine."
+        0, description="Pairs played on a clock, with an outside engine or with a float net on a GPU."
     )
     left_out: Counts = Field(NO_PAIRS, description="The five counts of repeats that the estimates leave out.")
 
