@@ -35,7 +35,7 @@ def start_mctune(arguments, streams, env=None, cwd=None, wrapper=(), fork=True):
         return psutil.Popen([*wrapper, *MCTUNE, *arguments], process_group=group, **options)
 
 
-def run_mctune(*arguments, input="", **options):
+def run_mctune(*arguments, input="", check=False, **options):
     with TemporaryDirectory() as folder:
         source, *outputs = (Path(folder, name) for name in ("input", "output", "errors"))
         source.write_text(input, "utf-8")
@@ -45,4 +45,6 @@ def run_mctune(*arguments, input="", **options):
         finally:
             if process.poll() is None:
                 process.kill()
-        return subprocess.CompletedProcess(arguments, status, *(file.read_text("utf-8") for file in outputs))
+        done = subprocess.CompletedProcess(arguments, status, *(file.read_text("utf-8") for file in outputs))
+    assert not (check and status), done.stderr
+    return done
