@@ -5,7 +5,6 @@ Whatever happens, a match must end with exactly the games of an undisturbed run.
 
 import signal
 import sys
-from contextlib import ExitStack
 from pathlib import Path
 
 import psutil
@@ -30,13 +29,6 @@ ENV = {
     "MCTUNE_CACHE_MB": 0,
 }
 
-MANY_MACHINES = pytest.param(
-    "postgresql and redis", marks=pytest.mark.needs("initdb", "pg_ctl", "redis-server")
-)
-on_many_machines = pytest.mark.parametrize("server", [MANY_MACHINES], indirect=True)
-on_one_machine = pytest.mark.parametrize("server", ["sqlite"], indirect=True)
-on_both = pytest.mark.parametrize("server", ["sqlite", MANY_MACHINES], indirect=True)
-
 
 @pytest.fixture(scope="module")
 def undisturbed():
@@ -45,32 +37,6 @@ def undisturbed():
         match = resolve_match("softmax-2", "standard", Conditions(**CONDITIONS))
         pairs = sorted(play_pairs(match, range(PAIRS), SearchContext()), key=lambda pair: pair.number)
     return [(pair.number, game.moves, game.winner) for pair in pairs for game in pair.games]
-
-
-@pytest.fixture(scope="module")
-def servers(tmp_path_factory):
-    """Each set-up is started once, so it also has to bear the after-effects of all earlier faults."""
-    started = {}
-
-    def server(kind):
-        if kind not in started:
-            # On SQLite every process starts just as a user's does.
-            folder, fork = tmp_path_factory.mktemp("faults"), kind != "sqlite"
-            started[kind] = server = Server(folder, workers=2, env=dict(ENV), fork=fork)
-            if kind != "sqlite":
-                server.postgres, server.redis = stack.enter_context(Postgres()), stack.enter_context(Redis())
-                server.env["MCTUNE_DATABASE_URL"] = server.postgres.empty_database()
-                server.env["MCTUNE_BROKER_URL"] = server.redis.url
-            stack.enter_context(server)
-        return started[kind]
-
-    with ExitStack() as stack:
-        yield server
-
-
-@pytest.fixture
-def server(request, servers):
-    return servers(request.param)
 
 
 @pytest.fixture
@@ -113,124 +79,137 @@ def stranded_match(server):
     return stranded_match(server) if server.experiment(experiment)["finished_at"] else experiment
 
 
-@on_both
-def test_a_worker_is_killed(server, match):
-    workers_of(server)[0].kill()
-    wait_until(lambda: any("signal 9" in (worker["last_error"] or "") for worker in server.get("/workers")))
-    server.wait_for_idle_workers(2)
+class Faults:
+    """Those of both set-ups. A set-up's tests share its data, and so the after-effects of earlier faults."""
+
+    def test_a_worker_is_killed(self, server, match):
+        workers_of(server)[0].kill()
+        wait_until(
+            lambda: any("signal 9" in (worker["last_error"] or "") for worker in server.get("/workers"))
+        )
+        server.wait_for_idle_workers(2)
+
+    def test_a_worker_stalls_past_its_lease_and_reports_late(self, server, match):
+        sleeper = workers_of(server)[0]
+        gone = statuses(server).count("gone")
+        sleeper.suspend()
+        try:
+            wait_until(lambda: statuses(server).count("gone") > gone, "the lease to run out")
+        finally:
+            sleeper.resume()
+        server.wait_for_idle_workers(2)
+        assert not any(worker["failures"] for worker in server.get("/workers") if worker["status"] != "gone")
+
+    def test_the_server_is_killed(self, server, match):
+        family = server.family()
+        server.process.kill()
+        wait_until(lambda: not any(map(is_alive, family)), "its workers to end")
+        server.start()
+
+    def test_a_study_is_paused_and_killed_on_the_way_to_its_verdict(self, server):
+        study = server.create(
+            kind="study", family="softmax", sims=8, trials=8, games_per_trial=8, confirmation_games=40
+        )
+        server.wait_for_games(study)
+        paused = server.act(study, "pause")
+        server.kill()
+        server.start()
+        assert server.experiment(study)["details"] == paused["details"]
+
+        server.act(study, "resume")
+        finished = server.wait(study)
+        assert (finished["games_played"], finished["summary"]["games"]) == (8 * 8 + 40, 40)
+        assert len({trial["player"] for trial in server.table(study, "trials.csv")}) == 8
 
 
-@on_both
-def test_the_server_is_killed(server, match):
-    family = server.family()
-    server.process.kill()
-    wait_until(lambda: not any(map(is_alive, family)), "its workers to end")
-    server.start()
+class TestOnOneMachine(Faults):
+    @pytest.fixture(scope="class")
+    @classmethod
+    def server(cls, tmp_path_factory):
+        """It starts just as a user's does, and meets its faults so until it is first killed."""
+        with Server(tmp_path_factory.mktemp("faults"), workers=2, env=ENV, fork=False) as server:
+            server.fork = True
+            yield server
 
+    @pytest.fixture
+    def unforked(self, server):
+        server.kill()
+        server.fork = False
+        server.start()
+        server.fork = True
 
-@on_one_machine
-def test_everything_is_killed(server, match):
-    server.kill()
-    server.start()
+    def test_everything_is_killed(self, server, match):
+        server.kill()
+        server.start()
 
+    def test_ctrl_c_leaves_no_process_behind(self, server, unforked, match):
+        family = server.family()
+        with server.http.stream("GET", "/api/events"):
+            assert server.interrupt() == 0
+        wait_until(lambda: not any(map(is_alive, family)), "every process to end")
+        assert "Traceback" not in server.output()
+        server.start()
 
-@on_many_machines
-def test_everything_is_killed_with_its_database_and_broker(server, match):
-    server.kill()
-    for service in (server.postgres, server.redis):
-        service.stop()
-        service.start()
-    server.start()
-
-
-@on_both
-def test_a_worker_stalls_past_its_lease_and_reports_late(server, match):
-    sleeper = workers_of(server)[0]
-    gone = statuses(server).count("gone")
-    sleeper.suspend()
-    try:
-        wait_until(lambda: statuses(server).count("gone") > gone, "the lease to run out")
-    finally:
-        sleeper.resume()
-    server.wait_for_idle_workers(2)
-    assert not any(worker["failures"] for worker in server.get("/workers") if worker["status"] != "gone")
-
-
-@on_one_machine
-def test_ctrl_c_leaves_no_process_behind(server, match):
-    family = server.family()
-    with server.http.stream("GET", "/api/events"):
-        assert server.interrupt() == 0
-    wait_until(lambda: not any(map(is_alive, family)), "every process to end")
-    assert "Traceback" not in server.output()
-    server.start()
-
-
-@on_one_machine
-@pytest.mark.skipif(not hasattr(psutil.Process, "rlimit"), reason="cannot limit another process's files here")
-def test_the_disk_fills_up(server, match):
-    earlier = server.process.rlimit(psutil.RLIMIT_FSIZE)
-    server.process.rlimit(psutil.RLIMIT_FSIZE, (0, earlier[1]))
-    try:
-        refusal = server.http.post("/api/experiments", json={"kind": "match", "player": "standard"})
-        assert (refusal.status_code, refusal.json()["field"]) == (503, None)
-        wait_until(lambda: "Waiting, since" in server.output(), "a worker to run into it")
-        assert server.experiment(match)["status"] == "running"
-        assert server.http.get("/api/health").status_code == 503
-    finally:
-        server.process.rlimit(psutil.RLIMIT_FSIZE, earlier)
-
-
-@on_many_machines
-def test_postgresql_restarts(server, match):
-    server.postgres.stop()
-    assert server.http.get("/api/health").status_code == 503
-    wait_until(lambda: "Experiments wait" in server.output())
-    server.postgres.start()
-
-
-@on_many_machines
-def test_redis_restarts(server, match):
-    server.redis.stop()
-    server.wait(match)
-    server.wait_for_idle_workers(2)
-    waiting = stranded_match(server)
-    server.redis.start()
-    server.wait(waiting)
-
-
-@on_many_machines
-def test_redis_is_flushed(server, match):
-    server.redis.client.flushall()
-    server.wait(match)
-    server.wait_for_idle_workers(2)
-    server.redis.client.flushall()
-    server.wait(short_match(server))
-
-
-@on_many_machines
-def test_redis_freezes(server):
-    server.wait_for_idle_workers(2)
-    server.redis.process.send_signal(signal.SIGSTOP)
-    try:
-        waiting = stranded_match(server)
-    finally:
-        server.redis.process.send_signal(signal.SIGCONT)
-    server.wait(waiting)
-
-
-@on_both
-def test_a_study_is_paused_and_killed_on_the_way_to_its_verdict(server):
-    study = server.create(
-        kind="study", family="softmax", sims=8, trials=8, games_per_trial=8, confirmation_games=40
+    @pytest.mark.skipif(
+        not hasattr(psutil.Process, "rlimit"), reason="cannot limit another process's files here"
     )
-    server.wait_for_games(study)
-    paused = server.act(study, "pause")
-    server.kill()
-    server.start()
-    assert server.experiment(study)["details"] == paused["details"]
+    def test_the_disk_fills_up(self, server, match):
+        earlier = server.process.rlimit(psutil.RLIMIT_FSIZE)
+        server.process.rlimit(psutil.RLIMIT_FSIZE, (0, earlier[1]))
+        try:
+            refusal = server.http.post("/api/experiments", json={"kind": "match", "player": "standard"})
+            assert (refusal.status_code, refusal.json()["field"]) == (503, None)
+            wait_until(lambda: "Waiting, since" in server.output(), "a worker to run into it")
+            assert server.experiment(match)["status"] == "running"
+            assert server.http.get("/api/health").status_code == 503
+        finally:
+            server.process.rlimit(psutil.RLIMIT_FSIZE, earlier)
 
-    server.act(study, "resume")
-    finished = server.wait(study)
-    assert (finished["games_played"], finished["summary"]["games"]) == (8 * 8 + 40, 40)
-    assert len({trial["player"] for trial in server.table(study, "trials.csv")}) == 8
+
+@pytest.mark.needs("initdb", "pg_ctl", "redis-server")
+class TestOnManyMachines(Faults):
+    @pytest.fixture(scope="class")
+    @classmethod
+    def server(cls, tmp_path_factory):
+        with Postgres() as postgres, Redis() as redis:
+            env = ENV | {"MCTUNE_DATABASE_URL": postgres.empty_database(), "MCTUNE_BROKER_URL": redis.url}
+            with Server(tmp_path_factory.mktemp("faults"), workers=2, env=env) as server:
+                server.postgres, server.redis = postgres, redis
+                yield server
+
+    def test_everything_is_killed_with_its_database_and_broker(self, server, match):
+        server.kill()
+        for service in (server.postgres, server.redis):
+            service.stop()
+            service.start()
+        server.start()
+
+    def test_postgresql_restarts(self, server, match):
+        server.postgres.stop()
+        assert server.http.get("/api/health").status_code == 503
+        wait_until(lambda: "Experiments wait" in server.output())
+        server.postgres.start()
+
+    def test_redis_restarts(self, server, match):
+        server.redis.stop()
+        server.wait(match)
+        server.wait_for_idle_workers(2)
+        waiting = stranded_match(server)
+        server.redis.start()
+        server.wait(waiting)
+
+    def test_redis_is_flushed(self, server, match):
+        server.redis.client.flushall()
+        server.wait(match)
+        server.wait_for_idle_workers(2)
+        server.redis.client.flushall()
+        server.wait(short_match(server))
+
+    def test_redis_freezes(self, server):
+        server.wait_for_idle_workers(2)
+        server.redis.process.send_signal(signal.SIGSTOP)
+        try:
+            waiting = stranded_match(server)
+        finally:
+            server.redis.process.send_signal(signal.SIGCONT)
+        server.wait(waiting)
