@@ -16,6 +16,7 @@ HOSTILE = """<img src=x onerror="alert(1)"><a href='/nets'>$(x)</a> & %{x} \\inp
 _FLAGS = [
     *("--disable-gpu", "--disable-quic", "--disable-sync"),
     *("--disable-background-networking", "--disable-component-update"),
+    "--process-per-site",
     # The dashboard must work offline.
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
@@ -38,6 +39,7 @@ def chromium(url, **options):
         sync_playwright() as playwright,
         playwright.chromium.launch_persistent_context("", **options) as window,
     ):
+        window.pages[0].goto("/favicon.svg")  # keeps alive the process that all the tabs share
         yield window
 
 

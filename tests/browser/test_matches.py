@@ -103,6 +103,7 @@ def test_a_ladder_from_the_form_claims_nothing_when_paused_or_cancelled(tab, ser
     ladder = tab.experiment_id()
     server.wait_for_games(ladder, 20)
     tab.button("Pause").click()
+    expect(tab.button("Resume")).to_be_visible()
     expect(tab.page.locator("main")).to_contain_text("2 and 4 simulations a move")
     expect(tab.rows("Rungs").first).to_contain_text("Unfinished, at")
     server.act(ladder, "cancel")
