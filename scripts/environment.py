@@ -1,8 +1,10 @@
 """Make `.venv` and install the project into it. It uses the standard library alone."""
 
+import ast
 import hashlib
 import os
 import platform
+import re
 import shutil
 import signal
 import subprocess
@@ -24,8 +26,11 @@ MACHINES = {"Linux": ("x86_64", "aarch64"), "Darwin": ("arm64",), "Windows": ("w
 SUPPORTED = "Python 3.11 to 3.14, on Linux (x86-64 or Arm), macOS 14+ (Apple silicon) or Windows (x86-64)"
 
 
-def prepare(*extras: str) -> None:
-    """Install with these extras, unless that was done since the requirements last changed."""
+def prepare(*extras: str, with_uv: bool = False) -> None:
+    """Install with these extras, unless that was done since the requirements last changed.
+
+    uv is several times as fast as pip, but of pip's settings it gets only `index-url` and `find-links`.
+    """
     stamp = VENV / "installed.txt"
     requirements = (ROOT / "pyproject.toml").read_bytes() + CONSTRAINTS.read_bytes()
     state = hashlib.sha256(requirements + os.fsencode(ROOT)).hexdigest()
@@ -42,9 +47,20 @@ def prepare(*extras: str) -> None:
     )
     if is_new:
         venv.create(VENV, clear=True, with_pip=True, symlinks=os.name != "nt")
-    if _wants_cpu_torch():
+    sources = _own_sources()
+    # On Linux the usual PyTorch brings gigabytes of CUDA. But pip's own sources, if any, are used alone.
+    if sys.platform == "linux" and not shutil.which("nvidia-smi") and not sources:
         _install("--no-deps", "--index-url", CPU_TORCH_INDEX, "torch")
-    _install("--editable", f".[{','.join(extras)}]" if extras else ".")
+    project = "--editable", f".[{','.join(extras)}]" if extras else "."
+    if with_uv:
+        _install("uv")
+        options = [
+            f"--{name}={each}" for name in ("index-url", "find-links") for each in sources.get(name, ())
+        ]
+        uv = [PYTHON, "-m", "uv", "pip", "install", "--quiet", "--constraint", CONSTRAINTS]
+        subprocess.run([*uv, *options, *project], cwd=ROOT, check=True)
+    else:
+        _install(*project)
     stamp.write_text(" ".join([state, *extras]))
 
 
@@ -63,12 +79,11 @@ def hand_over(*arguments: str) -> NoReturn:
     sys.exit(subprocess.call([PYTHON, *arguments]))
 
 
-def _wants_cpu_torch() -> bool:
-    """On Linux the usual PyTorch brings gigabytes of CUDA. But pip's own sources, if any, are used alone."""
-    if sys.platform != "linux" or shutil.which("nvidia-smi"):
-        return False
-    settings = [line.partition("=")[0] for line in _pip("config", "list").stdout.splitlines()]
-    return not any(name.endswith(("index-url", "find-links", "no-index")) for name in settings)
+def _own_sources() -> "dict[str, list[str]]":
+    """Where pip's settings tell it to look for packages."""
+    found = re.findall(r"\.([\w-]*index-url|find-links|no-index)=(.*)", _pip("config", "list").stdout)
+    # Those of the environment, which overrule the files', are listed first.
+    return {name: ast.literal_eval(value).split() for name, value in reversed(found)}
 
 
 def _pip(*arguments: str) -> "subprocess.CompletedProcess[str]":
