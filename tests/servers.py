@@ -123,7 +123,8 @@ class Server(Command, Api):
         self.port = httpx.URL(self.url).port
         token = self.env.get("MCTUNE_TOKEN")
         headers = {"Authorization": f"Bearer {token}"} if token else {}
-        self.http = httpx.Client(base_url=self.url, headers=headers, timeout=PATIENCE, trust_env=False)
+        plain = {"trust_env": False, "verify": False}  # no proxy, and no certificates to read
+        self.http = httpx.Client(base_url=self.url, headers=headers, timeout=PATIENCE, **plain)
         return self
 
     def wait(self, experiment_id, status="finished"):

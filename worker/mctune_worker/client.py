@@ -2,6 +2,7 @@
 
 import io
 import logging
+import ssl
 import threading
 from collections.abc import Callable
 from pathlib import Path
@@ -52,6 +53,8 @@ class Client:
             timeout=timeout,
             # A proxy from the environment cannot reach this machine's own server.
             trust_env=base.host not in ("127.0.0.1", "::1", "localhost"),
+            # Reading the certificates takes longer than many commands' requests. Plain HTTP needs none.
+            verify=base.scheme == "https" or ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT),
         )
 
     def get(self, path: str) -> httpx.Response:
