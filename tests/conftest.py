@@ -8,6 +8,7 @@ from xdist.scheduler import LoadFileScheduling
 
 from tests.programs import find_program
 
+gc.set_threshold(100_000)  # collect less often than after every 700 new objects
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
@@ -37,7 +38,6 @@ def pytest_collection_modifyitems(items):
     slow = Counter(batch_of(item.nodeid) for item in items if {"slow", "needs"} & set(item.keywords))
     items.sort(key=lambda item: (-slow[batch_of(item.nodeid)], batch_of(item.nodeid)))
     gc.freeze()  # or each full collection would walk all the libraries
-    gc.set_threshold(20_000)  # collect less often than after every 700 new objects
 
 
 def pytest_runtest_setup(item):
@@ -60,4 +60,6 @@ def private_settings(tmp_path_factory):
             patch.delenv(name)
         patch.setenv("MCTUNE_DATA", str(tmp_path_factory.mktemp("data")))
         patch.setenv("MCTUNE_CACHE_MB", "32")
+        if shell := find_program("chromium-headless-shell"):
+            patch.setenv("BROWSER_PATH", shell)  # for Kaleido; it starts sooner than Chromium
         yield

@@ -22,5 +22,5 @@ for name in MODULES:
 with TemporaryDirectory() as data, patch.dict(os.environ, MCTUNE_DATA=data, MCTUNE_PLUGINS=""):
     mctune.match("softmax-2", "standard", games=2, sims=2)
 gc.freeze()
-gc.set_threshold(20_000)  # as in conftest.py
+gc.set_threshold(100_000)  # as in conftest.py
 gc.enable()

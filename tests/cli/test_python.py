@@ -161,7 +161,8 @@ def test_without_kaleido_all_else_is_saved(study, tmp_path, monkeypatch, capsys)
 
 
 @pytest.mark.needs("chromium", "pdflatex", "pdftotext")
-def test_an_archive_gives_a_paper_its_figures_and_tables(study, tmp_path):
+def test_an_archive_gives_a_paper_its_figures_and_tables(study, tmp_path, monkeypatch):
+    monkeypatch.delenv("BROWSER_PATH", raising=False)
     done = run_mctune("report", study.export(tmp_path / "study.zip"), cwd=tmp_path)
     assert done.returncode == 0 and "Warning" not in done.stderr, done.stderr
     out = tmp_path / "study-report"
