@@ -1,4 +1,4 @@
-"""What stands in for a compiled function. Only what Python calls becomes machine code of its own.
+"""What stands in for a compiled function. Of ours, only those that Python calls become machine code.
 
 Left to itself, Numba optimises every function with all that it calls, gives it a wrapper for Python and makes
 machine code of both, and then does all that again for each caller. That nearly doubles the time to compile.
@@ -30,11 +30,15 @@ class Cached(CPUDispatcher):  # type: ignore[misc]
 
 
 class Linked(Cached):
-    """Compiled callers get the function as LLVM code, and optimise it together with their own."""
+    """Compiled callers get the function as LLVM code, and optimise it together with their own.
+
+    Two such functions cannot call each other in a circle, so users' functions are never of this kind.
+    """
 
     @cached_property
     def _callee(self) -> "_Callee":
-        return _Callee(self.py_func, {}, self.targetoptions | {"no_cpython_wrapper": True}, _CalleeCompiler)
+        options = self.targetoptions | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+        return _Callee(self.py_func, self.locals, options, _CalleeCompiler)
 
     @property
     def _numba_type_(self) -> Any:

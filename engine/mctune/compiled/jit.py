@@ -6,7 +6,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
-from numba.core.compiler import Compiler
+from numba.extending import is_jitted
 
 from mctune.compiled.dispatchers import Cached, Linked
 from mctune.system.processes import claim_notice
@@ -24,19 +24,19 @@ def inlined(function: Function) -> Function:
     return compile_with(_nrt=False, forceinline=True)(function)
 
 
-def compile_with(
-    *signature: Any, pipeline_class: type = Compiler, **options: Any
-) -> Callable[[Function], Function]:
+def compile_with(*signature: Any, **options: Any) -> Callable[[Function], Function]:
     """`numba.njit` with these options, cached on disk. Division by zero gives inf or NaN, as in NumPy."""
-    options = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True} | options
 
     def decorate(function: Function) -> Function:
-        if numba.config.DISABLE_JIT:
-            return function
-        kind = Cached if signature or pipeline_class is not Compiler else Linked
-        dispatcher = kind(function, {}, options, pipeline_class)
-        for each in signature:
-            dispatcher.compile(each)
+        dispatcher = numba.njit(nogil=True, error_model="numpy", **options)(function)
+        if is_jitted(dispatcher):  # a plain function under NUMBA_DISABLE_JIT
+            is_linked = function.__module__.startswith("mctune.") and not signature
+            kind = Linked if is_linked and "pipeline_class" not in options else Cached
+            dispatcher = kind(
+                function, dispatcher.locals, dispatcher.targetoptions, dispatcher._compiler.pipeline_class
+            )
+            for each in signature:
+                dispatcher.compile(each)
         return cast(Function, dispatcher)
 
     return decorate
