@@ -61,6 +61,16 @@ def test_an_intel_mac_is_told_in_one_line_before_anything_is_installed(tmp_path,
     assert (list(tmp_path.iterdir()), capsys.readouterr().err) == ([], "")
 
 
+def test_pips_own_sources_are_found_and_the_environment_overrules_its_file(tmp_path, monkeypatch):
+    (tmp_path / "pip.conf").write_text("[global]\nindex-url = file:///mirror\nfind-links = /unused\n")
+    monkeypatch.setattr(environment, "PYTHON", sys.executable)
+    monkeypatch.delenv("PIP_INDEX_URL", raising=False)
+    monkeypatch.setenv("PIP_CONFIG_FILE", str(tmp_path / "pip.conf"))
+    monkeypatch.setenv("PIP_FIND_LINKS", "/one /two")
+    wanted = {"index-url": ["file:///mirror"], "find-links": ["/one", "/two"]}
+    assert environment._own_sources().items() >= wanted.items()
+
+
 def test_whoever_lacks_postgresqls_driver_is_told_the_command(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "psycopg", None)
     with pytest.raises(InputError, match=r'MCTUNE_DATABASE_URL: .* -m pip install "psycopg\[binary\]"'):
