@@ -34,7 +34,7 @@ def native_of(rules: Rules, size: int) -> Native:
 def _compile(rules: Rules) -> list[Any]:
     assert rules.functions
     # With bounds checked, a plug-in's wrong index is an error and not a crash.
-    options: dict[str, Any] = {"boundscheck": rules.hash is not None}
+    options = {"boundscheck": rules.hash is not None}
     parts = []
     for function, returns in zip(rules.functions[1:], (types.boolean, types.void, _WHOLE), strict=True):
         with compiling(f"the game {rules.name}", function):
@@ -50,7 +50,7 @@ def _compile(rules: Rules) -> list[Any]:
     return [compile_with(signature)(driver) for driver, signature in zip(drivers, signatures, strict=True)]
 
 
-def _with_helpers(function: Any, version: str | None, options: dict[str, Any]) -> Any:
+def _with_helpers(function: Any, version: str | None, options: dict[str, bool]) -> Any:
     """A copy that finds the plain functions of its own module compiled."""
     scope = dict(function.__globals__)
 
