@@ -1,11 +1,13 @@
 """Serves the dashboard's files, for every path that is no route."""
 
+import hashlib
 import mimetypes
 from importlib import resources, util
 from pathlib import Path
 
+from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
-from starlette.responses import Response
+from starlette.responses import HTMLResponse, Response
 from starlette.staticfiles import StaticFiles
 from starlette.types import Scope
 
@@ -14,24 +16,45 @@ mimetypes.add_type("text/javascript", ".js")
 mimetypes.add_type("text/javascript", ".mjs")
 mimetypes.add_type("text/css", ".css")
 
+_STATIC = Path(str(resources.files("mctune_dashboard") / "static"))
+
 
 class Dashboard(StaticFiles):
+    """The page names its files as /static/VERSION/…, so a browser keeps them and never mixes two releases."""
+
     def __init__(self) -> None:
-        super().__init__(directory=str(resources.files("mctune_dashboard") / "static"))
+        super().__init__(directory=_STATIC)
+        self._version = ""
 
     async def get_response(self, path: str, scope: Scope) -> Response:
-        if Path(path).parts[:1] == ("api",):
-            raise HTTPException(404, "there is no such route")
-        if scope["path"] == "/vendor/plotly.min.js":
-            plotly = plotly_js()
-            return self.file_response(plotly, plotly.stat(), scope)
+        match Path(path).parts:
+            case ("api", *_):
+                raise HTTPException(404, "there is no such route")
+            case ("static", version, *rest):
+                response = await self._file(Path(*rest), scope)
+                if version == self._version:
+                    response.headers["Cache-Control"] = "max-age=31536000, immutable"
+                return response
         try:
-            return await super().get_response(path, scope)
+            return await self._file(Path(path), scope)
         except HTTPException as error:
             if error.status_code != 404 or _is_asset(Path(path)):
                 raise
         # Every view has its own URL, which the page's router reads.
-        return await super().get_response("index.html", scope)
+        return await run_in_threadpool(self._page)
+
+    async def _file(self, path: Path, scope: Scope) -> Response:
+        if path == Path("vendor/plotly.min.js"):
+            plotly = plotly_js()
+            return self.file_response(plotly, plotly.stat(), scope)
+        return await super().get_response(str(path), scope)
+
+    def _page(self) -> Response:
+        """The files are looked at each time, so that a reload shows an edit."""
+        files = [file.stat() for file in (plotly_js(), *sorted(_STATIC.rglob("*")))]
+        stamps = [(file.st_mtime_ns, file.st_size) for file in files]
+        self._version = hashlib.sha256(repr(stamps).encode()).hexdigest()[:12]
+        return HTMLResponse((_STATIC / "index.html").read_text("utf-8").replace("VERSION", self._version))
 
 
 def _is_asset(path: Path) -> bool:

@@ -25,8 +25,6 @@ _HEADERS = {
     ),
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "same-origin",
-    # A browser must ask again, or it would mix the scripts of two releases.
-    "Cache-Control": "no-cache",
 }
 _OPEN_ROUTES = ("/api/health", "/api/login")
 
@@ -68,7 +66,9 @@ class Guard:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
-                MutableHeaders(scope=message).update(_HEADERS)
+                headers = MutableHeaders(scope=message)
+                headers.update(_HEADERS)
+                headers.setdefault("Cache-Control", "no-cache")
             await send(message)
 
         if scope["type"] == "http":

@@ -1,6 +1,7 @@
 """The routes, as a user's program meets them."""
 
 import json
+import re
 import shlex
 
 import pytest
@@ -11,6 +12,7 @@ from mctune.games.go.sgf import read_games
 from mctune.games.variant import Variant
 from mctune.matches.openings import read_openings
 from mctune.specs.games import Opening
+from mctune_server.api import dashboard
 from mctune_server.views.responses import Changes
 from tests.server.bench import MATCH, made_up_pair
 from tests.servers import wait_until
@@ -194,3 +196,21 @@ def test_the_dashboard_is_served(shared_bench, path, status, media_type):
     response = shared_bench.http.get(path)
     assert (response.status_code, response.headers["Content-Type"].split(";")[0]) == (status, media_type)
     assert response.headers["Cache-Control"] == "no-cache"
+
+
+def test_a_browser_keeps_the_dashboards_files_until_one_changes(shared_bench, tmp_path, monkeypatch):
+    monkeypatch.setattr(dashboard, "plotly_js", lambda: tmp_path / "plotly.js")
+
+    def folder_with(plotly):
+        (tmp_path / "plotly.js").write_text(plotly)
+        return re.search(r'src="(.+)/js/main.js"', shared_bench.http.get("/").text)[1]
+
+    def fetch(path):
+        response = shared_bench.http.get(path)
+        return response.status_code, "immutable" in response.headers["Cache-Control"]
+
+    old, new = folder_with("old"), folder_with("newer")
+    assert old != new and new in shared_bench.http.get("/lab").text
+    assert fetch(f"{new}/js/main.js") == fetch(f"{new}/vendor/plotly.min.js") == (200, True)
+    assert fetch(f"{old}/js/main.js") == (200, False)
+    assert fetch(f"{new}/js/missing.js") == fetch(new) == (404, False)

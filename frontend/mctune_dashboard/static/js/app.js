@@ -34,6 +34,7 @@ const ROUTES = [
   [/^\/workers$/, WorkersPage],
 ];
 
+const LOGO = import.meta.resolve("../favicon.svg");
 const SECTIONS = { Experiments: "/", Compare: "/compare", Lab: "/lab", Nets: "/nets", Workers: "/workers" };
 
 export function App() {
@@ -59,7 +60,7 @@ function Masthead({ here, isLocked }) {
   return html`
     <header class="masthead">
       <div>
-        <a class="brand" href="/"><img src="/favicon.svg" alt="" width="22" height="22" />mctune</a>
+        <a class="brand" href="/"><img src=${LOGO} alt="" width="22" height="22" />mctune</a>
         <nav aria-label="Sections">
           ${Object.entries(SECTIONS).map(
             ([name, href]) =>

@@ -17,7 +17,8 @@ let library;
 /** Plotly is several megabytes, so the first chart fetches it. */
 function loadPlotly() {
   library ??= new Promise((resolve, reject) => {
-    const script = Object.assign(document.createElement("script"), { src: "/vendor/plotly.min.js" });
+    const src = import.meta.resolve("../../vendor/plotly.min.js");
+    const script = Object.assign(document.createElement("script"), { src });
     script.onload = () => resolve(Plotly);
     script.onerror = () => {
       library = undefined;
