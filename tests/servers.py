@@ -14,8 +14,8 @@ import psutil
 from tests.programs import PATIENCE, start_mctune
 
 
-def wait_until(condition, what="the condition", seconds=PATIENCE, longest_pause=0.05):
-    """The condition's first true value."""
+def wait_until(condition, what="the condition", seconds=PATIENCE, longest_pause=0.25):
+    """The condition's first true value. Asking takes CPU time from what it waits for, so the pauses grow."""
     started = time.monotonic()
     while not (value := condition()):
         waited = time.monotonic() - started
@@ -129,7 +129,6 @@ class Server(Command, Api):
 
     def wait(self, experiment_id, status="finished"):
         """The experiment once it has ended, which it must do in this status."""
-        # Each question takes CPU time from the workers.
         route = f"/experiments/{experiment_id}/status"
         wait_until(lambda: self.get(route)["finished_at"], "the experiment to end", longest_pause=0.5)
         experiment = self.experiment(experiment_id)

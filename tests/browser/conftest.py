@@ -18,10 +18,16 @@ def server(tmp_path_factory):
         yield server
 
 
-@pytest.fixture
-def tab(window):
+@pytest.fixture(scope="package")
+def shared_tab(window):
     with Tab(window) as tab:
         yield tab
+
+
+@pytest.fixture
+def tab(shared_tab):
+    yield shared_tab
+    assert shared_tab.reset() == []
 
 
 @pytest.fixture(scope="package")

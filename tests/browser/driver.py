@@ -1,6 +1,7 @@
 """Chromium, and the dashboard as a user sees it."""
 
 from contextlib import contextmanager
+from functools import cached_property
 from pathlib import Path
 
 from playwright.sync_api import expect, sync_playwright
@@ -17,16 +18,21 @@ _FLAGS = [
     *("--disable-gpu", "--disable-quic", "--disable-sync"),
     *("--disable-background-networking", "--disable-component-update"),
     "--process-per-site",
+    # A page lives for a second or two, too short to repay optimising its scripts or collecting garbage.
+    "--js-flags=--no-maglev --no-turbofan --no-flush-bytecode"
+    " --initial-old-space-size=1024 --min-semi-space-size=32",
     # The dashboard must work offline.
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
+_VIEWPORT = {"width": 1280, "height": 900}
+#: On the dashboard's site, so that a tab which rests here keeps its process.
+_RESTING_PLACE = "/favicon.svg"
 
 expect.set_options(timeout=PATIENCE_MS)
 
 
 def _window(url):
-    viewport = {"width": 1280, "height": 900}
-    return {"base_url": url, "permissions": ["clipboard-read", "clipboard-write"], "viewport": viewport}
+    return {"base_url": url, "permissions": ["clipboard-read", "clipboard-write"], "viewport": _VIEWPORT}
 
 
 @contextmanager
@@ -39,7 +45,7 @@ def chromium(url, **options):
         sync_playwright() as playwright,
         playwright.chromium.launch_persistent_context("", **options) as window,
     ):
-        window.pages[0].goto("/favicon.svg")  # keeps alive the process that all the tabs share
+        window.pages[0].goto(_RESTING_PLACE)  # keeps that process alive while another tab is elsewhere
         yield window
 
 
@@ -67,10 +73,25 @@ class Tab:
         return self
 
     def __exit__(self, *_):
-        if self.page.url.startswith("http"):
-            self.page.evaluate("localStorage.clear()")
         self.page.close()
         assert not self.errors, self.errors
+
+    def reset(self):
+        """Make it as good as a new tab, which would cost more than most tests do. Return its errors."""
+        page, errors = self.page, self.errors.copy()
+        page.unroute_all(behavior="ignoreErrors")
+        page.goto(_RESTING_PLACE)
+        page.evaluate("localStorage.clear(); sessionStorage.clear()")
+        page.set_viewport_size(_VIEWPORT)
+        page.emulate_media(color_scheme="light")
+        page.mouse.move(0, 0)
+        self._devtools.send("Page.resetNavigationHistory")
+        self.errors, self._expected = [], ()
+        return errors
+
+    @cached_property
+    def _devtools(self):
+        return self.page.context.new_cdp_session(self.page)
 
     def _hear(self, message):
         # A form has its draft checked whenever typing pauses, so a half-filled one may be refused.
