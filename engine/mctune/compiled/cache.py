@@ -17,6 +17,7 @@ from typing import Any
 from numba.core import serialize, sigutils
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+from numba.core.runtime import rtsys
 from platformdirs import user_cache_path
 
 from mctune.compiled.fingerprint import fingerprint
@@ -33,7 +34,6 @@ class DiskCache(NullCache):  # type: ignore[misc]
         self._dispatcher = dispatcher
 
     def load_overload(self, signature: Any, target: Any) -> Any:
-        target.refresh()
         path = self._path(signature)
         try:
             # zlib's checksum finds a file that a power cut has damaged.
@@ -42,6 +42,7 @@ class DiskCache(NullCache):  # type: ignore[misc]
             return None
         with suppress(OSError):
             path.touch()
+        rtsys.initialize(target)  # all that machine code needs; `target.refresh` would load the compiler too
         return CompileResult._rebuild(target, *saved)
 
     def save_overload(self, signature: Any, result: Any) -> None:

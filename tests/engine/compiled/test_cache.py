@@ -121,3 +121,15 @@ def test_the_engines_fingerprint_is_the_same_in_every_process():
         for seed in "12"
     }
     assert len(printed) == 1
+
+
+def test_a_new_process_runs_cached_code_without_loading_the_compiler(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    program = (
+        "import sys, numpy as np\n"
+        "from mctune.compiled.jit import compile_with\n"
+        "kernel = compile_with()(lambda text: (hash(text), len(np.empty(3))))\n"
+        "print(kernel('word') == (hash('word'), 3), 'numba.np.linalg' in sys.modules)"
+    )
+    first, second = (subprocess.check_output([sys.executable, "-c", program], text=True) for _ in range(2))
+    assert (first.split(), second.split()) == (["True", "True"], ["True", "False"])

@@ -72,7 +72,9 @@ def mark_ladders(game: Board, ply: int, scratch: Scratch, bits: Array, caught: i
     Set `attacks` on the moves by which the player to move does the latter.
     """
     board, is_read = scratch.board, np.zeros(pass_move(game), np.bool_)
-    board.cells[0], board.cells[_START] = game.cells[max(ply - 1, 0)], game.cells[ply]
+    for point in range(board.cells.shape[1]):  # assigning whole rows would take seconds to compile
+        board.cells[0, point] = game.cells[max(ply - 1, 0), point]
+        board.cells[_START, point] = game.cells[ply, point]
     board.plies[_START] = game.plies[ply]
     for target in range(pass_move(game)):
         defender, board.top[0] = board.cells[_START, target] & COLOUR_BITS, _START
