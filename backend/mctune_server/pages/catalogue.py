@@ -1,5 +1,6 @@
 """What the forms are built from: games, rules, engines, the kinds' fields, and previews of players."""
 
+from functools import cache
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, Field
@@ -117,9 +118,14 @@ def catalogue_view() -> Catalogue:
         makers=[*map(_describe, rules.values()), *map(_describe, outside)],
         choosers=[*map(_describe_chooser, known.both)],
         failures=failures,
-        keys=Keys.model_json_schema(),
-        kinds={name: kind.spec_type.model_json_schema() for name, kind in KINDS.items()},
+        keys=_schema_of(Keys),
+        kinds={name: _schema_of(kind.spec_type) for name, kind in KINDS.items()},
     )
+
+
+@cache
+def _schema_of(model: type[BaseModel]) -> dict[str, Any]:
+    return model.model_json_schema()
 
 
 def preview_of(sketch: Sketch, nets: NetLibrary) -> Preview:

@@ -28,7 +28,11 @@ _SURPRISES, _CHANCES = hermegauss(4)
 
 def key_of(point: Floats) -> tuple[float, ...]:
     """Equal for points that differ only by rounding."""
-    return tuple(np.round(point, 9).tolist())
+    return keys_of(point[None])[0]
+
+
+def keys_of(points: Floats) -> list[tuple[float, ...]]:
+    return [*map(tuple, np.round(points, 9).tolist())]
 
 
 def startup_trials(space: Space) -> int:
@@ -39,7 +43,7 @@ def startup_trials(space: Space) -> int:
 def spread_point(space: Space, seed: int, number: int, tried: Floats) -> Floats:
     """This trial's point of a Sobol sequence, or the next one that has not been tried."""
     sequence = qmc.Sobol(space.dimensions, rng=seed).random_base2((number + 64).bit_length())
-    points, taken = space.snap(sequence[number:]), {key_of(point) for point in tried}
+    points, taken = space.snap(sequence[number:]), set(keys_of(tried))
     chosen: Floats = next((point for point in points if key_of(point) not in taken), points[0])
     return chosen
 
@@ -97,14 +101,14 @@ class Contenders:
             hopes = posterior.mean(points) + OPTIMISM * posterior.deviation_from(best, points)
             return points[np.argsort(-hopes)[:count]]
 
-        trial_at = {key_of(point): index for index, point in enumerate(tried)}
+        trial_at = {key: index for index, key in enumerate(keys_of(tried))}
         drawn = np.unique(space.snap(draw_around(best, rng)), axis=0)
-        new = drawn[[key not in trial_at for key in map(key_of, drawn)]]
+        new = drawn[[key not in trial_at for key in keys_of(drawn)]]
         inside = tried[np.all((tried >= 0) & (tried <= 1), axis=1)]
         others = np.vstack([hopeful(new, NEW_CONTENDERS), hopeful(inside, TRIED_CONTENDERS)])
         self.points = np.vstack([best, others[np.abs(others - best).max(axis=1) > 1e-9]])
         #: For each point, its row in `tried`, or −1.
-        self.trials = np.array([trial_at.get(key_of(point), -1) for point in self.points])
+        self.trials = np.array([trial_at.get(key, -1) for key in keys_of(self.points)])
         self.mean = posterior.mean(self.points)
         self.covariance = posterior.covariance(self.points)
 
