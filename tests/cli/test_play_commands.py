@@ -72,7 +72,7 @@ def test_output_in_a_code_page_escapes_what_it_lacks():
     assert "MaxMCTS(\\u03bb)" in listed.stdout.decode("cp1252")
 
 
-def test_a_screen_gives_the_same_figures_on_any_number_of_workers(tmp_path, monkeypatch):
+def test_a_screen_gives_the_same_figures_on_any_number_of_workers(tmp_path, monkeypatch, forked_children):
     players = ["standard:sims=1", "softmax-2", "standard:sims=24"]
     arguments = "screen", *players, "--sims", 6, "--positions", 210, "--judge", "standard:sims=6"
     printed = json.loads(invoke(*arguments, "--workers", 2, "--json").stdout)["players"]

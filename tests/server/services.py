@@ -7,6 +7,7 @@ import subprocess
 import tempfile
 import threading
 from contextlib import suppress
+from functools import cached_property
 from pathlib import Path
 
 import psycopg
@@ -47,11 +48,25 @@ class Postgres:
         self._run("pg_ctl", "stop", "--wait", "--mode=immediate")
 
     def empty_database(self):
-        """The URL of its one database, which is quicker to empty than to replace."""
+        """The URL of its first database, which is quicker to empty than to replace."""
         url = f"postgresql://mctune@127.0.0.1:{self.port}/postgres"
         with psycopg.connect(url) as connection:
             connection.execute("DROP SCHEMA public CASCADE; CREATE SCHEMA public")
         return url
+
+    def cleared_database(self):
+        """The URL of another database, which loses its rows and keeps whatever tables it has."""
+        with psycopg.connect(self._cleared_url) as connection:
+            connection.execute("SET session_replication_role = replica")  # no foreign key is checked
+            tables = "SELECT tablename FROM pg_tables WHERE schemaname = 'public'"
+            for (table,) in connection.execute(f"{tables} AND tablename <> 'alembic_version'").fetchall():
+                connection.execute(f'DELETE FROM "{table}"')
+            connection.execute("SELECT setval(oid, 1, false) FROM pg_class WHERE relkind = 'S'")
+        return self._cleared_url
+
+    @cached_property
+    def _cleared_url(self):
+        return self.database_in("UTF8")
 
     def database_in(self, encoding):
         """The URL of a new database."""

@@ -107,9 +107,8 @@ class Faults:
         server.start()
 
     def test_a_study_is_paused_and_killed_on_the_way_to_its_verdict(self, server):
-        study = server.create(
-            kind="study", family="softmax", sims=8, trials=8, games_per_trial=8, confirmation_games=40
-        )
+        lengths = {"trials": 8, "games_per_trial": 8, "confirmation_games": 40}
+        study = server.create(kind="study", family="softmax", net="go9-int", sims=8, **lengths)
         server.wait_for_games(study)
         paused = server.act(study, "pause")
         server.kill()

@@ -127,6 +127,13 @@ def test_a_folder_in_the_layout_of_the_first_release_resumes(run, records, super
     assert not list(folder.glob("*.games")) + list(folder.glob("*.checkpoint"))
 
 
+def test_two_threads_play_and_learn_as_one_does(run):
+    """A short run, since PyTorch's threads spin while they wait for each other on a busy machine."""
+    options = {"samples": 128, "rounds": 2, "games_per_round": 8}
+    two, one = (run(f"on {threads}", threads=threads, **options)[1].tensors for threads in (2, 1))
+    assert all(np.allclose(two[name], one[name], atol=1e-3) for name in one)
+
+
 def test_a_folder_is_not_resumed_with_other_settings(run, records):
     run("run", samples=32)
     with pytest.raises(InputError, match="began with other samples, SGF files"):
@@ -164,8 +171,8 @@ def test_any_schedule_uses_every_block_and_game_once(samples, blocks, workers):
 
 @pytest.mark.slow
 def test_self_play_from_random_weights_beats_its_early_self(run, tmp_path):
-    options = {"komi": 0.5, "sims": 32, "samples": 30_000, "rounds": 10, "games_per_round": 40, "threads": 2}
-    history, weights = run("run", **options | {"test_games": 2})
+    options = {"komi": 0.5, "sims": 32, "samples": 30_000, "rounds": 10, "games_per_round": 40}
+    history, weights = run("run", test_games=2, **options)
     nets = NetLibrary(tmp_path / "run" / "nets")
     match = recipes.match_between(history.recipe, weights.hash, history.rounds[0].net, nets)
     pairs = play_match(match, 100, nets=nets).pairs
