@@ -9,11 +9,12 @@ import pickle
 import shutil
 import time
 import zlib
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
+from filelock import FileLock
 from numba.core import serialize, sigutils
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
@@ -25,6 +26,8 @@ from mctune.system.files import write_atomically
 
 #: Code that has not been loaded for this long is deleted, whenever something new is compiled.
 UNUSED_SECONDS = 30 * 24 * 3600
+#: The process that compiles may have been stopped.
+_LOCK_SECONDS = 60
 
 
 class DiskCache(NullCache):  # type: ignore[misc]
@@ -32,9 +35,14 @@ class DiskCache(NullCache):  # type: ignore[misc]
 
     def __init__(self, dispatcher: Any) -> None:
         self._dispatcher = dispatcher
+        #: Held from a miss until the compilation ends, so that other processes wait and then load the code.
+        self.locks = ExitStack()
 
     def load_overload(self, signature: Any, target: Any) -> Any:
         path = self._path(signature)
+        with suppress(OSError, NotImplementedError):  # the latter where the file system has no locks
+            if not path.exists():
+                self.locks.enter_context(FileLock(path.with_suffix(".lock"), timeout=_LOCK_SECONDS))
         try:
             # zlib's checksum finds a file that a power cut has damaged.
             saved = pickle.loads(zlib.decompress(path.read_bytes()))

@@ -22,6 +22,10 @@ class Cached(CPUDispatcher):  # type: ignore[misc]
         super().__init__(*arguments)
         self._cache = DiskCache(self)
 
+    def compile(self, signature: Any) -> Any:
+        with self._cache.locks:
+            return super().compile(signature)
+
     def add_overload(self, result: Any) -> None:
         # A callee needs its environment to print, or to raise an error that holds a value.
         for environment in result._find_referenced_environments():

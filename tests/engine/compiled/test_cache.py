@@ -93,7 +93,7 @@ def test_what_the_code_does_not_use_may_change(run):
 @pytest.mark.parametrize("damage", [lambda data: data[:100], lambda data: data[:99] + bytes(len(data) - 99)])
 def test_damaged_code_is_compiled_again(run, damage):
     run()
-    for file in cache_folder().iterdir():
+    for file in cache_folder().glob("*.code"):
         file.write_bytes(damage(file.read_bytes()))
     assert run() == (40, True)
     assert run() == (40, False)
@@ -133,3 +133,20 @@ def test_a_new_process_runs_cached_code_without_loading_the_compiler(tmp_path, m
     )
     first, second = (subprocess.check_output([sys.executable, "-c", program], text=True) for _ in range(2))
     assert (first.split(), second.split()) == (["True", "True"], ["True", "False"])
+
+
+def test_processes_that_start_together_compile_once(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "new"))
+    program = (
+        "from mctune.compiled.hashing import combine\n"
+        "print(flush=True), input()\n"
+        "print(combine(1, 2), len(combine.stats.cache_misses))"
+    )
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    both = [subprocess.Popen([sys.executable, "-c", program], **pipes) for _ in range(2)]
+    for process in both:
+        process.stdout.readline()
+    for process in both:
+        print(file=process.stdin, flush=True)
+    (one, compiled), (other, also_compiled) = (process.communicate()[0].split() for process in both)
+    assert one == other and {compiled, also_compiled} == {"0", "1"}
