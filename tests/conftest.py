@@ -35,9 +35,10 @@ def pytest_xdist_make_scheduler(config, log):
 
 @pytest.hookimpl(trylast=True)
 def pytest_collection_modifyitems(items):
-    """Batches with many slow tests go first, so that no process is left with a long one at the end."""
+    """Batches with many slow tests go first, and then long files, so that the processes end together."""
     slow = Counter(batch_of(item.nodeid) for item in items if {"slow", "needs"} & set(item.keywords))
-    items.sort(key=lambda item: (-slow[batch_of(item.nodeid)], batch_of(item.nodeid)))
+    sizes = {batch_of(item.nodeid): item.path.stat().st_size for item in items}
+    items.sort(key=lambda item: (-slow[batch := batch_of(item.nodeid)], -sizes[batch], batch))
     gc.freeze()  # or each full collection would walk all the libraries
 
 

@@ -19,12 +19,12 @@ from tests.servers import Server, is_alive, wait_until
 
 pytestmark = [pytest.mark.slow, pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals")]
 
-CONDITIONS, PAIRS = {"net": "slow", "size": 5, "sims": 4}, 108
+CONDITIONS, PAIRS = {"net": "slow", "size": 5, "sims": 4}, 72
 ENV = {
     "MCTUNE_LEASE_SECONDS": 2,
     "MCTUNE_PLUGINS": Path(__file__).with_name("slow_net.py"),
     # At this pace a match takes two workers three seconds, and so is still running when the fault comes.
-    "SLOW_NET_SECONDS": 0.0002,
+    "SLOW_NET_SECONDS": 0.0003,
     # Without a cache, a match that is played again takes as long.
     "MCTUNE_CACHE_MB": 0,
 }

@@ -118,14 +118,14 @@ def catalogue_view() -> Catalogue:
         makers=[*map(_describe, rules.values()), *map(_describe, outside)],
         choosers=[*map(_describe_chooser, known.both)],
         failures=failures,
-        keys=_schema_of(Keys),
-        kinds={name: _schema_of(kind.spec_type) for name, kind in KINDS.items()},
+        keys=Keys.model_json_schema(),
+        kinds=_schemas_of_kinds(),
     )
 
 
 @cache
-def _schema_of(model: type[BaseModel]) -> dict[str, Any]:
-    return model.model_json_schema()
+def _schemas_of_kinds() -> dict[str, dict[str, Any]]:
+    return {name: kind.spec_type.model_json_schema() for name, kind in KINDS.items()}
 
 
 def preview_of(sketch: Sketch, nets: NetLibrary) -> Preview:
