@@ -77,10 +77,11 @@ def extreme_params(parameters: Sequence[Parameter]) -> list[dict[str, float]]:
     ]
 
 
-def sample_search(searcher: Searcher, context: SearchContext, seed: int = 0) -> Outcome:
-    """With a net, in an opening. With playouts, late in a game on a small board."""
+def sample_search(searcher: Searcher, context: SearchContext, seed: int = 0, more: str = "") -> Outcome:
+    """With a net, in an opening. With playouts, late in a game on a small board. `more` moves follow."""
     game = GoGame(9) if searcher.evaluator else GoGame(5, komi=2.5)
     game.play_vertices("E5 C3 G4 D6" if searcher.evaluator else "C3 C2 B2 D2 D3 B1 B3 E2 E3")
+    game.play_vertices(more)
     return Lockstep([searcher], Variant.of(game), context.cache(game.size), width=1).search(
         Request(game, seed=seed)
     )
@@ -128,9 +129,9 @@ class _Contract:
         return None
 
     def stays_in_range(self) -> None:
-        """The search itself raises RuleError. Playouts on a small board give the most extreme returns."""
+        """The search itself raises RuleError. Playouts near a game's end give the most extreme returns."""
         for player in self._extreme_players(LONG_SEARCH, with_net=False):
-            self._search(self._rule, player)
+            sample_search(Searcher(player, self._rule, None), self._context, more="C1 C4 E1 B5 A2 D5 A1 A4")
 
     def _extreme_players(self, sims: int, with_net: bool) -> list[SearchPlayer]:
         """At the rule's defaults, and at both ends of its ranges."""
