@@ -7,11 +7,21 @@ import os
 import signal
 import time
 from contextlib import suppress
+from pathlib import Path
 
 import httpx
 import psutil
 
 from tests.programs import PATIENCE, start_mctune
+
+#: The environment for the net `slow`, with which a match is still running when a test disturbs it.
+SLOW_NET = {
+    "MCTUNE_PLUGINS": str(Path(__file__).parent / "server" / "slow_net.py"),
+    # At this pace, 144 games at 4 simulations take two workers three seconds.
+    "SLOW_NET_SECONDS": "0.0003",
+    # Without a cache, a match that is played again takes as long.
+    "MCTUNE_CACHE_MB": "0",
+}
 
 
 def wait_until(condition, what="the condition", seconds=PATIENCE, longest_pause=0.25):

@@ -14,11 +14,12 @@ from mctune.selection import selection
 from mctune.system.errors import RuleError
 from mctune_cli import images
 from tests.programs import find_program, run_mctune
-from tests.servers import Server
+from tests.servers import SLOW_NET, Server
 
 SMALL = {"net": "go9-int", "sims": 4, "progress": False}
 #: Has no guard, and is interrupted once its first games are counted.
 SCRIPT = """
+import os
 import mctune
 from mctune.backup import rule
 from mctune_cli.python import experiments
@@ -34,12 +35,13 @@ def interrupting(name):
             raise KeyboardInterrupt
     return __import__("contextlib").nullcontext(show)
 
-call = dict(budgets=[16], games=400, net="go9-int", workers=1)
+call = dict(budgets=[4], games=144, net="slow", size=5, workers=1)
 usual, experiments.any_progress = experiments.any_progress, interrupting
 try:
     mctune.ladder(last, **call)
 except KeyboardInterrupt:
     experiments.any_progress = usual
+    del os.environ["SLOW_NET_SECONDS"]
     result = mctune.ladder(last, **call)
     print(result.id, len(result.games), result.games.worker.notna().all())
 """
@@ -116,12 +118,14 @@ def test_a_cells_rule_and_selection_reach_workers_that_already_run(server):
 
 
 @pytest.mark.slow
-def test_a_script_resumes_after_an_interruption(tmp_path, own_data):
+def test_a_script_resumes_after_an_interruption(tmp_path, own_data, monkeypatch):
+    for name, value in SLOW_NET.items():
+        monkeypatch.setenv(name, value)
     (tmp_path / "script.py").write_text(SCRIPT)
     done = subprocess.run(
         [sys.executable, tmp_path / "script.py"], capture_output=True, text=True, timeout=600
     )
-    assert done.stdout.split() == ["1", "400", "True"], done.stderr
+    assert done.stdout.split() == ["1", "144", "True"], done.stderr
 
 
 def test_a_cells_rule_plays_a_match_as_the_rule_that_it_equals(own_data):

@@ -12,7 +12,7 @@ from mctune.net.weights import Weights
 from mctune.specs.shape import Shape
 from tests.programs import run_mctune
 from tests.server.services import Redis
-from tests.servers import Command, Server, is_alive, wait_until
+from tests.servers import SLOW_NET, Command, Server, is_alive, wait_until
 
 TOKEN = {"MCTUNE_TOKEN": "sesame"}
 MATCH = 'kind = "match"\nplayer = "softmax-2"\nsims = 8\ngames = 24\nseed = 3\n'
@@ -148,16 +148,16 @@ def test_a_new_plugin_needs_no_restart_and_fails_only_its_own_experiment(server,
 @pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals")
 def test_an_interrupted_run_leaves_no_process_and_is_taken_up_again(file, tmp_path):
-    file.write_text(MATCH.replace("24", "300"))
+    file.write_text('kind = "match"\nplayer = "softmax-2"\nnet = "slow"\nsize = 5\nsims = 4\ngames = 144\n')
     arguments, stand_in = ("run", file, "--data", tmp_path / "data", "--workers", 1), Server(tmp_path)
-    with Command(tmp_path / "run.log", *arguments) as run:
+    with Command(tmp_path / "run.log", *arguments, env=SLOW_NET) as run:
         stand_in.connect(run)
         wait_until(lambda: any(entry["games_played"] for entry in stand_in.get("/experiments")))
         family = run.family()
         assert run.interrupt() == 130
         wait_until(lambda: not any(map(is_alive, family)), "every process to end")
-    experiment = json.loads(run_mctune(*arguments, "--json").stdout)
-    assert (experiment["id"], experiment["status"], experiment["games_played"]) == (1, "finished", 300)
+    experiment = json.loads(run_mctune(*arguments, "--json", env=SLOW_NET | {"SLOW_NET_SECONDS": 0}).stdout)
+    assert (experiment["id"], experiment["status"], experiment["games_played"]) == (1, "finished", 144)
 
 
 @pytest.mark.slow

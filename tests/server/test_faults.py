@@ -5,7 +5,6 @@ Whatever happens, a match must end with exactly the games of an undisturbed run.
 
 import signal
 import sys
-from pathlib import Path
 
 import psutil
 import pytest
@@ -15,25 +14,18 @@ from mctune.matches.resolve import resolve_match
 from mctune.search.context import SearchContext
 from mctune.specs.games import Conditions
 from tests.server.services import Postgres, Redis
-from tests.servers import Server, is_alive, wait_until
+from tests.servers import SLOW_NET, Server, is_alive, wait_until
 
 pytestmark = [pytest.mark.slow, pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals")]
 
 CONDITIONS, PAIRS = {"net": "slow", "size": 5, "sims": 4}, 72
-ENV = {
-    "MCTUNE_LEASE_SECONDS": 2,
-    "MCTUNE_PLUGINS": Path(__file__).with_name("slow_net.py"),
-    # At this pace a match takes two workers three seconds, and so is still running when the fault comes.
-    "SLOW_NET_SECONDS": 0.0003,
-    # Without a cache, a match that is played again takes as long.
-    "MCTUNE_CACHE_MB": 0,
-}
+ENV = SLOW_NET | {"MCTUNE_LEASE_SECONDS": 2}
 
 
 @pytest.fixture(scope="module")
 def undisturbed():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("MCTUNE_PLUGINS", str(ENV["MCTUNE_PLUGINS"]))
+        patch.setenv("MCTUNE_PLUGINS", SLOW_NET["MCTUNE_PLUGINS"])
         match = resolve_match("softmax-2", "standard", Conditions(**CONDITIONS))
         pairs = sorted(play_pairs(match, range(PAIRS), SearchContext()), key=lambda pair: pair.number)
     return [(pair.number, game.moves, game.winner) for pair in pairs for game in pair.games]

@@ -126,7 +126,8 @@ def test_the_target_follows_the_cpu(machine, features, name):
 NAMES = "AVX512", "AVX2", "NEON", "GENERIC"
 # The target is fixed when the kernel is imported, so another one needs another process.
 ON_TARGET = """
-import sys
+import gc, sys
+gc.disable()
 import numpy as np
 from mctune.net.cpu import target
 target.TARGET = getattr(target, sys.argv[1])
