@@ -111,6 +111,16 @@ def test_the_theme_is_remembered_and_reaches_the_charts(tab, finished):
     expect(tab.button("Switch to the light theme")).to_be_visible()
 
 
+def test_a_second_visit_asks_the_server_for_data_alone(tab):
+    for _ in range(2):
+        tab.open("/new")
+        expect(tab.page.locator(".js-plotly-plot")).to_be_visible()
+    sizes = dict(
+        tab.page.evaluate("performance.getEntriesByType('resource').map(r => [r.name, r.transferSize])")
+    )
+    assert len(sizes) > 50 and [name for name, size in sizes.items() if size and "/api/" not in name] == []
+
+
 def test_a_missing_experiment_says_so(tab):
     tab.allow("404")
     tab.open("/experiments/99999")

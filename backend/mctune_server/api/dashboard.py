@@ -50,10 +50,9 @@ class Dashboard(StaticFiles):
         return await super().get_response(str(path), scope)
 
     def _page(self) -> Response:
-        """The files are looked at each time, so that a reload shows an edit."""
-        files = [file.stat() for file in (plotly_js(), *sorted(_STATIC.rglob("*")))]
-        stamps = [(file.st_mtime_ns, file.st_size) for file in files]
-        self._version = hashlib.sha256(repr(stamps).encode()).hexdigest()[:12]
+        """The files are read each time, so that a reload shows an edit. Plotly's size stands for it."""
+        ours = b"".join(file.read_bytes() for file in sorted(_STATIC.rglob("*")) if file.is_file())
+        self._version = hashlib.sha256(b"%b %d" % (ours, plotly_js().stat().st_size)).hexdigest()[:12]
         return HTMLResponse((_STATIC / "index.html").read_text("utf-8").replace("VERSION", self._version))
 
 

@@ -10,6 +10,7 @@ from typing import Any
 from numba import types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 
 from mctune.compiled.cache import DiskCache
@@ -23,7 +24,7 @@ class Cached(CPUDispatcher):  # type: ignore[misc]
         self._cache = DiskCache(self)
 
     def compile(self, signature: Any) -> Any:
-        with self._cache.locks:
+        with global_compiler_lock, self._cache.locks:
             return super().compile(signature)
 
     def add_overload(self, result: Any) -> None:

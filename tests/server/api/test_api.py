@@ -3,6 +3,7 @@
 import json
 import re
 import shlex
+import shutil
 
 import pytest
 from sgfmill import sgf_grammar
@@ -199,18 +200,21 @@ def test_the_dashboard_is_served(shared_bench, path, status, media_type):
 
 
 def test_a_browser_keeps_the_dashboards_files_until_one_changes(shared_bench, tmp_path, monkeypatch):
+    static = shutil.copytree(dashboard._STATIC, tmp_path / "static")
+    monkeypatch.setattr(dashboard, "_STATIC", static)
     monkeypatch.setattr(dashboard, "plotly_js", lambda: tmp_path / "plotly.js")
 
-    def folder_with(plotly):
+    def folder_with(plotly, style):
         (tmp_path / "plotly.js").write_text(plotly)
+        (static / "css" / "base.css").write_text(style)
         return re.search(r'src="(.+)/js/main.js"', shared_bench.http.get("/").text)[1]
 
     def fetch(path):
         response = shared_bench.http.get(path)
         return response.status_code, "immutable" in response.headers["Cache-Control"]
 
-    old, new = folder_with("old"), folder_with("newer")
-    assert old != new and new in shared_bench.http.get("/lab").text
+    old, between, new = folder_with("old", "a"), folder_with("newer", "a"), folder_with("newer", "b")
+    assert len({old, between, new}) == 3 and new in shared_bench.http.get("/lab").text
     assert fetch(f"{new}/js/main.js") == fetch(f"{new}/vendor/plotly.min.js") == (200, True)
     assert fetch(f"{old}/js/main.js") == (200, False)
     assert fetch(f"{new}/js/missing.js") == fetch(new) == (404, False)
