@@ -45,7 +45,9 @@ class Load:
 
     async def timed(self, name, request):
         started = time.perf_counter()
-        response = (await request).raise_for_status()
+        response = await request
+        if response.is_error:
+            raise RuntimeError(f"{response.url} answered {response.status_code}: {response.text}")
         self.latencies[name].append(time.perf_counter() - started)
         return response
 
@@ -57,10 +59,14 @@ class Load:
             clock = time.monotonic()
             while True:
                 job = (await self.timed("claim", http.post(f"/workers/{name}/claim", json=claim))).json()
-                await (self._play(http, name, job, pairs_per_second, clock) if job else asyncio.sleep(1))
-                clock += len(job["spec"]["numbers"]) / pairs_per_second if job else 1
+                if job:
+                    clock += await self._play(http, name, job, pairs_per_second, clock) / pairs_per_second
+                else:
+                    await asyncio.sleep(1)
+                    clock += 1
 
     async def _play(self, http, name, job, pairs_per_second, started):
+        """How many pairs it sent, which is fewer than the job's if the server stopped that."""
         numbers, orders, sent, serial = job["spec"]["numbers"], job, 0, 0
         while sent < len(numbers) and not orders.get("stop"):
             seconds_left = started + len(numbers) / pairs_per_second - time.monotonic()
@@ -73,6 +79,7 @@ class Load:
             orders = (await self.timed("report", posting)).json()
             sent += len(ready)
             self.pairs_posted += len(ready)
+        return sent
 
     async def browser(self, name, path):
         """Under this load every page has changed at every event, so it refetches as fast as it may."""
