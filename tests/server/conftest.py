@@ -13,7 +13,7 @@ _COMPILED = {}
 
 @pytest.fixture(autouse=True)
 def quick_benches(forked_children, monkeypatch):
-    """A bench fits its models in child processes. And its new engine would compile each query again."""
+    """Benches fork the processes that fit their models, and share SQLAlchemy's compiled queries."""
     for name in ("sqlite_engine", "postgresql_engine"):
         monkeypatch.setattr(database, name, partial(with_compiled_queries, getattr(database, name)))
 

@@ -50,7 +50,7 @@ class Dashboard(StaticFiles):
         return await super().get_response(str(path), scope)
 
     def _page(self) -> Response:
-        """The files are read each time, so that a reload shows an edit. Plotly's size stands for it."""
+        """Our files are hashed anew, so that a reload shows an edit. Of Plotly only the size counts."""
         ours = b"".join(file.read_bytes() for file in sorted(_STATIC.rglob("*")) if file.is_file())
         self._version = hashlib.sha256(b"%b %d" % (ours, plotly_js().stat().st_size)).hexdigest()[:12]
         return HTMLResponse((_STATIC / "index.html").read_text("utf-8").replace("VERSION", self._version))

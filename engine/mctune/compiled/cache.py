@@ -26,7 +26,7 @@ from mctune.system.files import write_atomically
 
 #: Code that has not been loaded for this long is deleted, whenever something new is compiled.
 UNUSED_SECONDS = 30 * 24 * 3600
-#: The process that compiles may have been stopped.
+#: After waiting this long for another process, which may be suspended, this one compiles for itself.
 _LOCK_SECONDS = 60
 
 

@@ -113,10 +113,10 @@ class _Contract:
     def names_moves(self) -> None:
         for game in self._games:
             again, every = self._variant.start(), [str(game.vertex(at)).upper() for at in range(game.points)]
-            fit = {name for name in every if re.fullmatch(r"\w{1,8}", name)} - {"PASS"}
+            valid = {name for name in every if re.fullmatch(r"\w{1,8}", name)} - {"PASS"}
             for move in game.moves:
                 names = [every[each] for each in again.legal_moves() if each < game.points]
-                if len(fit.intersection(names)) < len(names):
+                if len(valid.intersection(names)) < len(names):
                     raise self._fault(
                         f"the names {names} must differ, and be up to 8 letters and digits", again
                     )

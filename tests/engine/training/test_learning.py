@@ -128,7 +128,7 @@ def test_a_folder_in_the_layout_of_the_first_release_resumes(run, records, super
 
 
 def test_two_threads_play_and_learn_as_one_does(run):
-    """A short run, since PyTorch's threads spin while they wait for each other on a busy machine."""
+    """A short run, since two threads take several times the CPU time of one on a busy machine."""
     options = {"samples": 128, "rounds": 2, "games_per_round": 8}
     two, one = (run(f"on {threads}", threads=threads, **options)[1].tensors for threads in (2, 1))
     assert all(np.allclose(two[name], one[name], atol=1e-3) for name in one)
