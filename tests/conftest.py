@@ -6,7 +6,6 @@ import pytest
 from hypothesis import settings
 from xdist.scheduler import LoadFileScheduling
 
-from tests.forks import FORKS, can_fork
 from tests.programs import find_program
 
 gc.set_threshold(100_000)  # collect less often than after every 700 new objects
@@ -65,10 +64,3 @@ def private_settings(tmp_path_factory):
         if shell := find_program("chromium-headless-shell"):
             patch.setenv("BROWSER_PATH", shell)  # for Kaleido; it starts sooner than Chromium
         yield
-
-
-@pytest.fixture
-def forked_children(monkeypatch):
-    """The child processes of the test's own process need not each import the libraries."""
-    if can_fork(os.environ):
-        monkeypatch.setattr("mctune.system.processes._SPAWN", FORKS)

@@ -72,7 +72,7 @@ def test_output_in_a_code_page_escapes_what_it_lacks():
     assert "MaxMCTS(\\u03bb)" in listed.stdout.decode("cp1252")
 
 
-def test_a_screen_gives_the_same_figures_on_any_number_of_workers(tmp_path, monkeypatch, forked_children):
+def test_a_screen_gives_the_same_figures_on_any_number_of_workers(tmp_path, monkeypatch):
     players = ["standard:sims=1", "softmax-2", "standard:sims=24"]
     arguments = "screen", *players, "--sims", 6, "--positions", 210, "--judge", "standard:sims=6"
     printed = json.loads(invoke(*arguments, "--workers", 2, "--json").stdout)["players"]
@@ -117,7 +117,6 @@ def test_analyze_reads_moves_or_an_sgf_file(tmp_path):
         (["match", "standard", "--komi", "nan"], "komi: "),
         (["match", "standard", "--sprt", "5,1"], "sprt: elo1"),
         (["match", "standard", "--openings", "absent"], "absent"),
-        (["match", "standard", "--device", "abacus"], "abacus"),
         (["analyze", "standard", "--moves", "E5 E5"], "moves: move 2, E5, is illegal"),
         (["analyze", "standard", "--moves", "pass pass"], "the game is over"),
         (["analyze", "standard", "--sims", 0], "sims: "),
@@ -132,6 +131,13 @@ def test_bad_input_exits_with_2_and_one_message():
     done = run_mctune("match", "sofmax", "standard", "--json")
     assert (done.returncode, done.stdout) == (2, "")
     assert done.stderr == "Error: player: unknown rule 'sofmax'; did you mean softmax?\n"
+
+
+@pytest.mark.parametrize("command", ["match gay --sgf games", "ladder gay --sgf games", "screen gay gby"])
+def test_a_missing_device_is_refused_before_anything_is_shown_or_made(command, tmp_path):
+    done = run_mctune(*command.split(), "--device", "cuda:99", cwd=tmp_path)
+    assert (done.returncode, done.stdout) == (2, "")
+    assert done.stderr.startswith("Error: device: ") and not any(tmp_path.iterdir())
 
 
 def test_help_loads_nothing_heavy():

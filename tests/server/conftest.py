@@ -1,3 +1,4 @@
+import os
 import shutil
 from functools import partial
 
@@ -5,6 +6,7 @@ import pytest
 
 from mctune.system.settings import OperatorSettings
 from mctune_server.store import database
+from tests.forks import FORKS, can_fork
 from tests.server.bench import open_bench
 from tests.server.services import Postgres
 
@@ -12,8 +14,10 @@ _COMPILED = {}
 
 
 @pytest.fixture(autouse=True)
-def quick_benches(forked_children, monkeypatch):
+def quick_benches(monkeypatch):
     """Benches fork the processes that fit their models, and share SQLAlchemy's compiled queries."""
+    if can_fork(os.environ):
+        monkeypatch.setattr("mctune.system.processes._SPAWN", FORKS)
     for name in ("sqlite_engine", "postgresql_engine"):
         monkeypatch.setattr(database, name, partial(with_compiled_queries, getattr(database, name)))
 
