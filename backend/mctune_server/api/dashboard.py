@@ -2,7 +2,7 @@
 
 import hashlib
 import mimetypes
-from importlib import resources, util
+from importlib import metadata, resources, util
 from pathlib import Path
 
 from starlette.concurrency import run_in_threadpool
@@ -50,9 +50,9 @@ class Dashboard(StaticFiles):
         return await super().get_response(str(path), scope)
 
     def _page(self) -> Response:
-        """Our files are hashed anew, so that a reload shows an edit. Of Plotly only the size counts."""
+        """Our files are hashed anew, so that a reload shows an edit."""
         ours = b"".join(file.read_bytes() for file in sorted(_STATIC.rglob("*")) if file.is_file())
-        self._version = hashlib.sha256(b"%b %d" % (ours, plotly_js().stat().st_size)).hexdigest()[:12]
+        self._version = hashlib.sha256(ours + metadata.version("plotly").encode()).hexdigest()[:12]
         return HTMLResponse((_STATIC / "index.html").read_text("utf-8").replace("VERSION", self._version))
 
 

@@ -4,6 +4,7 @@ import json
 import re
 import shlex
 import shutil
+from types import SimpleNamespace
 
 import pytest
 from sgfmill import sgf_grammar
@@ -202,10 +203,9 @@ def test_the_dashboard_is_served(shared_bench, path, status, media_type):
 def test_a_browser_keeps_the_dashboards_files_until_one_changes(shared_bench, tmp_path, monkeypatch):
     static = shutil.copytree(dashboard._STATIC, tmp_path / "static")
     monkeypatch.setattr(dashboard, "_STATIC", static)
-    monkeypatch.setattr(dashboard, "plotly_js", lambda: tmp_path / "plotly.js")
 
     def folder_with(plotly, style):
-        (tmp_path / "plotly.js").write_text(plotly)
+        monkeypatch.setattr(dashboard, "metadata", SimpleNamespace(version={"plotly": plotly}.get))
         (static / "css" / "base.css").write_text(style)
         return re.search(r'src="(.+)/js/main.js"', shared_bench.http.get("/").text)[1]
 
@@ -213,7 +213,7 @@ def test_a_browser_keeps_the_dashboards_files_until_one_changes(shared_bench, tm
         response = shared_bench.http.get(path)
         return response.status_code, "immutable" in response.headers["Cache-Control"]
 
-    old, between, new = folder_with("old", "a"), folder_with("newer", "a"), folder_with("newer", "b")
+    old, between, new = folder_with("6.1", "a"), folder_with("6.2", "a"), folder_with("6.2", "b")
     assert len({old, between, new}) == 3 and new in shared_bench.http.get("/lab").text
     assert fetch(f"{new}/js/main.js") == fetch(f"{new}/vendor/plotly.min.js") == (200, True)
     assert fetch(f"{old}/js/main.js") == (200, False)
