@@ -26,12 +26,8 @@ WINNERS_CURSE_DEVIATIONS, WINNERS_CURSE_SPREAD = 0.8, 1.25
 _SURPRISES, _CHANCES = hermegauss(4)
 
 
-def key_of(point: Floats) -> tuple[float, ...]:
-    """Equal for points that differ only by rounding."""
-    return keys_of(point[None])[0]
-
-
 def keys_of(points: Floats) -> list[tuple[float, ...]]:
+    """Points that differ only by rounding get equal keys."""
     return [*map(tuple, np.round(points, 9).tolist())]
 
 
@@ -44,7 +40,7 @@ def spread_point(space: Space, seed: int, number: int, tried: Floats) -> Floats:
     """This trial's point of a Sobol sequence, or the next one that has not been tried."""
     sequence = qmc.Sobol(space.dimensions, rng=seed).random_base2((number + 64).bit_length())
     points, taken = space.snap(sequence[number:]), set(keys_of(tried))
-    chosen: Floats = next((point for point in points if key_of(point) not in taken), points[0])
+    chosen: Floats = points[next((row for row, key in enumerate(keys_of(points)) if key not in taken), 0)]
     return chosen
 
 

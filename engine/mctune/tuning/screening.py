@@ -16,7 +16,7 @@ from threadpoolctl import threadpool_limits
 from mctune.screening.prediction import Leads, Prediction, Scale, Scales
 from mctune.specs.choices import Setting
 from mctune.stats.pairs import Z95, score_of
-from mctune.tuning.acquisition import draw_around, key_of, peak
+from mctune.tuning.acquisition import draw_around, keys_of, peak
 from mctune.tuning.budget import FINALISTS, ROUND_TRIALS
 from mctune.tuning.gp import Evidence, Floats, Posterior, fit
 from mctune.tuning.insight import insight_at
@@ -103,7 +103,8 @@ def _thompson_points(posterior: Posterior, space: Space, best: Floats, rng: np.r
 
 
 def _distinct(space: Space, points: Floats) -> list[Setting]:
-    return [space.decode(point) for point in {key_of(point): point for point in space.snap(points)}.values()]
+    snapped = space.snap(points)
+    return [space.decode(point) for point in dict(zip(keys_of(snapped), snapped, strict=True)).values()]
 
 
 def _as_win_rate(prediction: Prediction) -> Estimate:
