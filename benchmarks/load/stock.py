@@ -21,6 +21,8 @@ from mctune_server.store.matches import pair_columns
 from mctune_server.store.tables import MatchRow, PairRow
 
 TRIAL_PAIRS = 50
+#: The study must not reach its confirmation, whose openings are longer than those of the copied pairs.
+_TRIALS_LEFT = 2000
 _CHUNK = 5000
 
 
@@ -34,7 +36,8 @@ def stock(data: Path, database_url, pairs, games, trials):
     """Return the ids of the match and the study. Both still have work to give."""
     with Service(OperatorSettings(data=data, database_url=database_url)) as service:
         match, _ = lifecycle.create(service, MatchSpec(kind="match", player="softmax-2", games=10_000_000))
-        spec = StudySpec(kind="study", family="softmax", trials=2 * trials, games_per_trial=2 * TRIAL_PAIRS)
+        lengths = {"trials": trials + _TRIALS_LEFT, "games_per_trial": 2 * TRIAL_PAIRS}
+        spec = StudySpec(kind="study", family="softmax", **lengths)
         study, _ = lifecycle.create(service, spec)
         with service.edit(study) as transaction:
             _add_trials(transaction, trials)
