@@ -2,13 +2,23 @@
 
 from math import inf, sqrt
 
-from mctune.selection import Parameter, Settings, Tree, Unvisited, children, depth, is_refuted, q, selection
+from mctune.selection import (
+    Parameter,
+    SelectionSettings,
+    Tree,
+    Unvisited,
+    children,
+    depth,
+    is_refuted,
+    q,
+    selection,
+)
 
 BOOST = Parameter("boost", 2, low=0.5, high=8, log=True, help="How many times larger c is at the root.")
 
 
 @selection("wide-root", [BOOST])
-def wide_root(tree: Tree, node: int, unvisited: Unvisited, settings: Settings) -> int:
+def wide_root(tree: Tree, node: int, unvisited: Unvisited, settings: SelectionSettings) -> int:
     """PUCT that explores more at the root, where only the choice of move counts, and not the mean."""
     c = settings.c * (settings.params[0] if depth(tree, node) == 0 else 1.0)
     reach = c * sqrt(tree[node].visits)

@@ -23,7 +23,7 @@ from mctune.search.lockstep import Outcome
 from mctune.search.searchers import Searcher
 from mctune.search.state import ROOT
 from mctune.selection.interface import Choose, Final, Selection
-from mctune.selection.moves import NO_MOVE, Settings, Unvisited
+from mctune.selection.moves import NO_MOVE, SelectionSettings, Unvisited
 from mctune.selection.native import address_of, call_chooser
 from mctune.selection.registry import OWN_FINAL, PUCT
 from mctune.specs.notation import Written, write_number
@@ -97,7 +97,7 @@ class _Contract:
 
     def _calls(
         self, params: dict[str, float], grown_by: tuple[Selection, Final]
-    ) -> Iterator[tuple[Choose, int, Any, int, Unvisited, Settings]]:
+    ) -> Iterator[tuple[Choose, int, Any, int, Unvisited, SelectionSettings]]:
         """Each function with its address, and its arguments at the root and at the root's children."""
         numbers = self._choosers[0].memory
         for with_net in (True, False):
@@ -106,7 +106,7 @@ class _Contract:
             memory = memory if memory.shape[1] == numbers else np.zeros((SHORT_SEARCH, numbers))
             steps = SHORT_SEARCH - 1
             numbers_given = np.array([*params.values()], np.float64)
-            settings = Settings(numbers_given, 0.5, 0.1, steps, steps, _SEED, memory, (0, numbers))
+            settings = SelectionSettings(numbers_given, 0.5, 0.1, steps, steps, _SEED, memory, (0, numbers))
             first = int(outcome.tree["first_child"][ROOT])
             inner = (first + np.flatnonzero(outcome.children()["child_count"])).tolist()
             for function, is_final in self._functions:
@@ -142,5 +142,5 @@ def _unvisited(outcome: Outcome, node: int) -> Unvisited:
 
 
 @compiled
-def _call(address: int, tree: Array, node: int, unvisited: Unvisited, settings: Settings) -> int:
+def _call(address: int, tree: Array, node: int, unvisited: Unvisited, settings: SelectionSettings) -> int:
     return int(call_chooser(address, tree, node, unvisited, settings))

@@ -17,7 +17,7 @@ from mctune.compiled.jit import compiled, inlined
 from mctune.games.moves import mask_illegal, play
 from mctune.search.state import EXHAUSTED, IN_SELECTION, ROOT, RUNNING, TERMINAL, UNEXPANDED, Search
 from mctune.selection.exploration import LEAST_POLICY, growth, temper, volatility
-from mctune.selection.moves import NO_MOVE, Settings, Unvisited, is_refuted
+from mctune.selection.moves import NO_MOVE, SelectionSettings, Unvisited, is_refuted
 from mctune.selection.native import INLINED, call_chooser
 
 NEW_CHILD = -1
@@ -65,7 +65,7 @@ def ask(search: Search, node: int, searcher: Any, address: int, params: Array) -
     count = np.int64(detail.legal_moves - tree[node].child_count)
     best, prior = (np.int64(detail.next_move), detail.next_prior) if count else (np.int64(NO_MOVE), 0.0)
     mass = max(1.0 - detail.explored, prior) if count > 1 else prior
-    settings = Settings(
+    settings = SelectionSettings(
         search.params[params[0] : params[1]],
         _exploration(search, node, searcher),
         searcher.fpu,

@@ -7,13 +7,13 @@ from typing import ClassVar
 
 from mctune.backup.interface import check_declaration
 from mctune.backup.tree import Tree
-from mctune.selection.moves import Settings, Unvisited
+from mctune.selection.moves import SelectionSettings, Unvisited
 from mctune.specs.parameter import Parameter
 from mctune.specs.player import AUTO, Keys
 from mctune.system.errors import RuleError
 from mctune.system.plugins import Declared, location_of
 
-Choose = Callable[[Tree, int, Unvisited, Settings], int]
+Choose = Callable[[Tree, int, Unvisited, SelectionSettings], int]
 
 EXPLORATION_KEYS = ("c", "fpu")
 _RESERVED_KEYS = {*Keys.model_fields, "net"}

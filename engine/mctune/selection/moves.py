@@ -21,7 +21,7 @@ class Unvisited(NamedTuple):
     policy_sum: float  # what the policy is divided by, to give priors
 
 
-class Settings(NamedTuple):
+class SelectionSettings(NamedTuple):
     params: Array  # in the order that they are declared
     c: float  # at this node, after `c_base` and `c_variance`
     fpu: float

@@ -8,11 +8,13 @@ from numba.extending import intrinsic
 from mctune.backup.native import COLUMNS, MEMORY, NUMBERS, TREE
 from mctune.compiled.native import compiled_address, emit_call
 from mctune.selection.interface import Choose, Chooser
-from mctune.selection.moves import Settings, Unvisited
+from mctune.selection.moves import SelectionSettings, Unvisited
 
 _WHOLE, _REAL = types.int64, types.float64
 _UNVISITED = types.NamedTuple((_WHOLE, _WHOLE, _REAL, _REAL, types.float32[::1], _REAL), Unvisited)
-_SETTINGS = types.NamedTuple((NUMBERS, _REAL, _REAL, _WHOLE, _WHOLE, _WHOLE, MEMORY, COLUMNS), Settings)
+_SETTINGS = types.NamedTuple(
+    (NUMBERS, _REAL, _REAL, _WHOLE, _WHOLE, _WHOLE, MEMORY, COLUMNS), SelectionSettings
+)
 _SIGNATURE = _WHOLE(TREE, _WHOLE, _UNVISITED, _SETTINGS)
 
 #: In place of an address: the search has the function inlined.

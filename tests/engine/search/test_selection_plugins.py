@@ -28,7 +28,7 @@ EXAMPLE = Path(__file__).parents[3] / "examples" / "wide_root.py"
 TEMPLATE = """from mctune.selection import *
 
 @{declaration}
-def choose(tree, node, unvisited, settings):
+def choose(tree, node, unvisited, settings: Settings):
     {body}
     return unvisited.best if unvisited.moves else tree[tree[node].first_child].move
 """

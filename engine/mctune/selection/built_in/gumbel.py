@@ -9,7 +9,7 @@ from mctune.backup.tree import Tree, children, depth, helper, memory_of, q
 from mctune.compiled.hashing import uniform
 from mctune.compiled.maths import exp, log
 from mctune.selection.interface import selection
-from mctune.selection.moves import NO_MOVE, Settings, Unvisited, is_refuted, most_visits, prior_of
+from mctune.selection.moves import NO_MOVE, SelectionSettings, Unvisited, is_refuted, most_visits, prior_of
 from mctune.specs.parameter import Parameter
 
 PARAMETERS = (
@@ -44,7 +44,7 @@ _LEAST_SPAN = 1e-8
 
 
 @helper
-def _completion(tree: Tree, node: int, settings: Settings) -> tuple[float, float, float]:
+def _completion(tree: Tree, node: int, settings: SelectionSettings) -> tuple[float, float, float]:
     """v_mix, which stands in for unvisited moves; the highest value; and the slope of σ."""
     mass = weighted = 0.0
     for child in children(tree, node):
@@ -60,7 +60,7 @@ def _completion(tree: Tree, node: int, settings: Settings) -> tuple[float, float
 
 
 @helper
-def _follow_improved_policy(tree: Tree, node: int, unvisited: Unvisited, settings: Settings) -> int:
+def _follow_improved_policy(tree: Tree, node: int, unvisited: Unvisited, settings: SelectionSettings) -> int:
     """The move whose share of the visits lags most behind π′ = softmax(logits + σ(completed q))."""
     mixed, highest, slope = _completion(tree, node, settings)
     unvisited_odds = exp(slope * (mixed - highest))
@@ -91,19 +91,19 @@ def _visits_due(considered: int, planned: int, done: int) -> int:
 
 
 @helper
-def _fresh_visits(tree: Tree, child: int, settings: Settings) -> int:
+def _fresh_visits(tree: Tree, child: int, settings: SelectionSettings) -> int:
     """Those of this search. The child's memory holds what it brought from a kept tree."""
     return int(tree[child].visits - memory_of(tree, child, settings)[0])
 
 
 @helper
-def _noisy_logit(move: int, prior: float, settings: Settings) -> float:
+def _noisy_logit(move: int, prior: float, settings: SelectionSettings) -> float:
     noise: float = settings.params[_NOISE]
     return log(prior) - (noise * log(-log(uniform(settings.seed, move, 0))) if noise else 0.0)
 
 
 @helper
-def _best_with(visits: int, tree: Tree, root: int, unvisited: Unvisited, settings: Settings) -> int:
+def _best_with(visits: int, tree: Tree, root: int, unvisited: Unvisited, settings: SelectionSettings) -> int:
     """The highest g + logit + σ(completed q), among the moves with this many fresh visits."""
     mixed, _, slope = _completion(tree, root, settings)
     best, best_score = NO_MOVE, -inf
@@ -125,7 +125,7 @@ def _best_with(visits: int, tree: Tree, root: int, unvisited: Unvisited, setting
     return best
 
 
-def _winner(tree: Tree, root: int, unvisited: Unvisited, settings: Settings) -> int:
+def _winner(tree: Tree, root: int, unvisited: Unvisited, settings: SelectionSettings) -> int:
     """The best of the moves that halving has kept longest."""
     most = 0
     for child in children(tree, root):
@@ -134,7 +134,7 @@ def _winner(tree: Tree, root: int, unvisited: Unvisited, settings: Settings) -> 
 
 
 @selection("gumbel", PARAMETERS, keys=(), memory=1, final=_winner)
-def gumbel(tree: Tree, node: int, unvisited: Unvisited, settings: Settings) -> int:
+def gumbel(tree: Tree, node: int, unvisited: Unvisited, settings: SelectionSettings) -> int:
     """Gumbel AlphaZero: sequential halving at the root, and a policy improved by completed values below."""
     if depth(tree, node):
         return _follow_improved_policy(tree, node, unvisited, settings)

@@ -2,7 +2,7 @@ from math import inf, sqrt
 
 from mctune.backup.tree import Tree, children, q, variance
 from mctune.selection.interface import final
-from mctune.selection.moves import Settings, Unvisited, most_visits
+from mctune.selection.moves import SelectionSettings, Unvisited, most_visits
 from mctune.specs.parameter import Parameter
 
 STDEVS = Parameter(
@@ -16,7 +16,7 @@ _LARGEST_VARIANCE = 0.25
 
 
 @final("lcb", [STDEVS, MIN_SHARE])
-def lcb(tree: Tree, root: int, unvisited: Unvisited, settings: Settings) -> int:
+def lcb(tree: Tree, root: int, unvisited: Unvisited, settings: SelectionSettings) -> int:
     """The move with the highest lower confidence bound on its value, as in KataGo."""
     stdevs, enough = settings.params[0], settings.params[1] * most_visits(tree, root)
     best, best_bound = tree[root].first_child, -inf

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from mctune.backup.tree import Tree, children, depth, helper, q
 from mctune.compiled.hashing import uniform
 from mctune.selection.interface import selection
-from mctune.selection.moves import NO_MOVE, Settings, Unvisited, is_refuted, prior_of
+from mctune.selection.moves import NO_MOVE, SelectionSettings, Unvisited, is_refuted, prior_of
 
 _LEAST_LAMBDA = 1e-12
 _TOLERANCE = 1e-12
@@ -31,7 +31,7 @@ def _chance(policy: _Policy, prior: float, value: float) -> float:
 
 
 @helper
-def _solve(tree: Tree, node: int, unvisited: Unvisited, settings: Settings) -> _Policy:
+def _solve(tree: Tree, node: int, unvisited: Unvisited, settings: SelectionSettings) -> _Policy:
     visits, moves = tree[node].visits, tree[node].child_count + unvisited.moves
     weight = max(settings.c * sqrt(visits) / (moves + visits - 1), _LEAST_LAMBDA)
     explored, highest, excess = 0.0, -inf, 0.0
@@ -59,7 +59,7 @@ def _solve(tree: Tree, node: int, unvisited: Unvisited, settings: Settings) -> _
     return _Policy(weight, highest, excess, assumed)
 
 
-def _likeliest(tree: Tree, root: int, unvisited: Unvisited, settings: Settings) -> int:
+def _likeliest(tree: Tree, root: int, unvisited: Unvisited, settings: SelectionSettings) -> int:
     policy = _solve(tree, root, unvisited, settings)
     move, most = unvisited.best, _chance(policy, unvisited.prior, policy.assumed)
     for child in children(tree, root):
@@ -70,7 +70,7 @@ def _likeliest(tree: Tree, root: int, unvisited: Unvisited, settings: Settings) 
 
 
 @selection("rpo", final=_likeliest)
-def rpo(tree: Tree, node: int, unvisited: Unvisited, settings: Settings) -> int:
+def rpo(tree: Tree, node: int, unvisited: Unvisited, settings: SelectionSettings) -> int:
     """Regularised policy optimisation: draw from the policy that PUCT's visits only approach."""
     policy = _solve(tree, node, unvisited, settings)
     left, last = uniform(settings.seed, settings.done, depth(tree, node)), NO_MOVE

@@ -2,7 +2,7 @@ from math import inf
 
 from mctune.backup.tree import Tree, children, q
 from mctune.selection.interface import final
-from mctune.selection.moves import Settings, Unvisited, most_visits
+from mctune.selection.moves import SelectionSettings, Unvisited, most_visits
 from mctune.specs.parameter import Parameter
 
 MIN_SHARE = Parameter(
@@ -11,7 +11,7 @@ MIN_SHARE = Parameter(
 
 
 @final("value", [MIN_SHARE])
-def value(tree: Tree, root: int, unvisited: Unvisited, settings: Settings) -> int:
+def value(tree: Tree, root: int, unvisited: Unvisited, settings: SelectionSettings) -> int:
     """The visited move with the highest value, and among equals the more visited one."""
     enough = settings.params[0] * most_visits(tree, root)
     best, best_rank = tree[root].first_child, (-inf, 0.0)
