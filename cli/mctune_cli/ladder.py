@@ -7,7 +7,6 @@ import typer
 
 from mctune_cli import match, options
 from mctune_cli.output import JsonFlag, print_json, progress_bar, warn
-from mctune_cli.running import check_device
 
 if TYPE_CHECKING:
     from mctune.stats.ladder import Rung
@@ -58,7 +57,6 @@ def ladder(
     except ValidationError as error:
         raise input_error(error) from None
     resolved = resolve_ladder(spec)
-    check_device(device)
     for message in [*notes, *resolved.warnings()]:
         warn(message)
     matches, results = resolved.matches(), {}

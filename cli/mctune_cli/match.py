@@ -9,7 +9,7 @@ from typer.core import TyperCommand
 
 from mctune_cli import options
 from mctune_cli.output import JsonFlag, print_json, progress_bar, warn
-from mctune_cli.running import check_device, worker_count
+from mctune_cli.running import worker_count
 
 if TYPE_CHECKING:
     from rich.progress import Progress
@@ -90,7 +90,6 @@ def match(
         opening_moves=opening_moves,
     )
     resolved = resolve_match(spec.player, spec.opponent, spec)
-    check_device(device)
     for message in [*notes, *warnings_for(resolved, games=spec.games)]:
         warn(message)
     folder = SgfFolder(sgf, resolved) if sgf else None

@@ -8,7 +8,7 @@ import typer
 
 from mctune_cli import options
 from mctune_cli.output import JsonFlag, print_json, progress_bar, warn
-from mctune_cli.running import check_device, worker_count
+from mctune_cli.running import worker_count
 
 if TYPE_CHECKING:
     from mctune.screening.ranking import ScreenReport
@@ -60,7 +60,6 @@ def screen(
     own, notes = read_positions(own_positions, spec.variant) if own_positions else ([], [])
     nets = NetLibrary()
     ranking = resolve_ranking(spec.model_copy(update={"own_positions": tuple(own)}), nets)
-    check_device(device)
     for message in [*notes, *ranking.warnings(nets)]:
         warn(message)
     with progress_bar() as bar:

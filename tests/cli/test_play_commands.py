@@ -117,6 +117,7 @@ def test_analyze_reads_moves_or_an_sgf_file(tmp_path):
         (["match", "standard", "--komi", "nan"], "komi: "),
         (["match", "standard", "--sprt", "5,1"], "sprt: elo1"),
         (["match", "standard", "--openings", "absent"], "absent"),
+        (["match", "standard", "--device", "abacus"], "abacus"),
         (["analyze", "standard", "--moves", "E5 E5"], "moves: move 2, E5, is illegal"),
         (["analyze", "standard", "--moves", "pass pass"], "the game is over"),
         (["analyze", "standard", "--sims", 0], "sims: "),
@@ -133,11 +134,13 @@ def test_bad_input_exits_with_2_and_one_message():
     assert done.stderr == "Error: player: unknown rule 'sofmax'; did you mean softmax?\n"
 
 
-@pytest.mark.parametrize("command", ["match gay --sgf games", "ladder gay --sgf games", "screen gay gby"])
-def test_a_missing_device_is_refused_before_anything_is_shown_or_made(command, tmp_path):
-    done = run_mctune(*command.split(), "--device", "cuda:99", cwd=tmp_path)
-    assert (done.returncode, done.stdout) == (2, "")
-    assert done.stderr.startswith("Error: device: ") and not any(tmp_path.iterdir())
+@pytest.mark.parametrize(
+    "players", ["gay:rollout=1 standard:rollout=1 --size 6", "gay standard --net go9-int"]
+)
+def test_a_missing_device_does_not_stop_a_match_that_can_do_without(players):
+    arguments = "match", *players.split(), "--games", 2, "--sims", 2, "--json"
+    on_cpu, elsewhere = (json.loads(invoke(*arguments, "--device", at).stdout) for at in ("cpu", "cuda:99"))
+    assert (elsewhere["games"], elsewhere["pairs"]) == (2, on_cpu["pairs"])
 
 
 def test_help_loads_nothing_heavy():
